@@ -1,0 +1,37 @@
+cmake_minimum_required(VERSION 3.18...4.0)
+project(mv_backend LANGUAGES CXX)
+
+option(MV_WERROR "Treat compiler warnings as errors" OFF)
+option(MV_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+# One extension module for each folder of sources.
+function(add_kernels folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(NOT sources)
+    return()
+  endif()
+  set(target _${folder})
+  nanobind_add_module(${target} NOMINSIZE NB_SUPPRESS_WARNINGS NB_DOMAIN mv_backend ${sources})
+  target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  if(MSVC)
+    target_compile_options(${target} PRIVATE /W3 /fp:precise $<$<BOOL:${MV_WERROR}>:/WX>)
+  else()
+    # A fused multiply-add would round a distance differently from one machine to the next.
+    target_compile_options(${target} PRIVATE -Wall -Wextra -ffp-contract=off -fno-math-errno
+                                             $<$<BOOL:${MV_WERROR}>:-Werror>)
+  endif()
+  if(MV_SANITIZE)
+    target_compile_options(${target} PRIVATE -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all)
+    target_compile_definitions(${target} PRIVATE _GLIBCXX_ASSERTIONS MV_SANITIZE)
+    target_link_options(${target} PRIVATE -fsanitize=address,undefined)
+  endif()
+  install(TARGETS ${target} LIBRARY DESTINATION mv_backend)
+endfunction()
+
+add_kernels(engine)
+add_kernels(algebra)

@@ -1,0 +1,1 @@
+"""The compiled loops: `_engine` reduces pieces, `_algebra` eliminates for the barcode algebra."""
