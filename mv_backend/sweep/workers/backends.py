@@ -28,9 +28,7 @@ def count_workers(n_jobs: int | None) -> int:
     if n_jobs is not None and (
         isinstance(n_jobs, bool) or not isinstance(n_jobs, (int, numbers.Integral)) or n_jobs == 0
     ):
-        raise ValueError(
-            f"n_jobs must be a positive integer, -1 for all cores (-2 for all but one), or None, not {n_jobs!r}"
-        )
+        raise ValueError(f"n_jobs must be a positive integer, -1 for all cores, or None, not {n_jobs!r}")
     backend, configured = get_active_backend()
     if is_dask(backend):
         from .cluster import count_threads
@@ -59,7 +57,7 @@ def workers_are_local() -> bool:
 
 
 def worker_memory() -> int | None:
-    """On Dask, the fewest bytes that any worker has for each of its threads; None elsewhere or if unlimited."""
+    """On Dask, the fewest bytes that any worker has per thread; None elsewhere or if unlimited."""
     backend = get_active_backend()[0]
     if not is_dask(backend):
         return None

@@ -11,7 +11,7 @@ from joblib import wrap_non_picklable_objects
 
 from mv_backend.kernels.interrupts import cancellable, check
 
-from .tasks import Task, attempt
+from .tasks import Task, attempt, run_task
 
 Results = dict[int, Any]
 
@@ -41,11 +41,6 @@ class Wave:
             batches[-1].append(i)
             load += work[i]
         return batches
-
-
-def run_task(function: Callable[..., Any], task: Task, several: bool) -> Any:
-    """Cut the task's piece and compute, in this thread."""
-    return attempt(lambda: function(*task.prepare()), task.name, several)
 
 
 class Job:

@@ -22,7 +22,7 @@ _SECONDS_TO_UNWIND = 0.7
 
 
 class Workers:
-    """Runs waves of tasks through joblib. A context manager, whose pool starts with the first wave to need it.
+    """Runs waves of tasks through joblib. A context manager; its pool starts when a wave needs it.
 
     Parameters
     ----------

@@ -33,6 +33,11 @@ class Task:
     prepare: Callable[[], tuple[Any, ...]]
 
 
+def run_task(function: Callable[..., Any], task: Task, several: bool) -> Any:
+    """Cut the task's piece and compute, in this thread."""
+    return attempt(lambda: function(*task.prepare()), task.name, several)
+
+
 def attempt(action: Callable[[], T], name: str, several: bool) -> T:
     """`action()`, tried again after an unexpected error. Errors carry `name` if there are `several` tasks."""
     tries = 0
