@@ -1,0 +1,69 @@
+# Each target sets up its own environment under $(ENVS). All it needs is Python and a C++17 compiler.
+PYTHON ?= python3
+ENVS ?= .venvs
+envs := $(abspath $(ENVS))
+kernels := $(shell find mv_backend/kernels -name '*.[ch]pp' -o -name CMakeLists.txt)
+
+.PHONY: help demo test lint docs sanitize benchmark clean
+
+help:
+	@echo "make demo                   run the main job on a large generated cloud"
+	@echo "make test [ARGS='-k rips']  run the tests"
+	@echo "make lint                   check style, types and the direction of imports"
+	@echo "make docs                   build the manual into site/"
+	@echo "make sanitize               run the kernels' tests under AddressSanitizer and UBSan (Linux, gcc)"
+	@echo "make benchmark DATA=folder  race the peers; the folder holds the public data sets"
+	@echo "make clean                  remove the environments and all that was built"
+
+demo: $(envs)/demo/installed
+	$(envs)/demo/bin/python examples/quickstart.py
+
+test: $(envs)/test/installed
+	$(envs)/test/bin/python -m pytest --timeout=600 $(ARGS)
+
+docs: $(envs)/test/installed
+	$(envs)/test/bin/mkdocs build --strict
+
+benchmark: $(envs)/benchmark/installed
+	$(envs)/benchmark/bin/python benchmarks/run.py $(if $(DATA),--data "$(DATA)") $(ARGS)
+
+# mypy and import-linter read a copy laid out as it is installed, with adapters/ inside the package.
+lint: $(envs)/lint/ready
+	$(envs)/lint/bin/ruff check .
+	$(envs)/lint/bin/ruff format --check .
+	rm -rf build/layout/mv_backend && mkdir -p build/layout
+	cp -R pyproject.toml mv_backend build/layout/ && cp -R adapters build/layout/mv_backend/
+	cd build/layout && $(envs)/lint/bin/mypy && $(envs)/lint/bin/lint-imports
+
+# Python is not built with the sanitizer, so its runtime is preloaded, with the C++ one whose `throw` it wraps.
+# Python leaks at exit by design. pytest must leave the real stderr alone, or an abort would lose its report.
+sanitize: $(envs)/sanitize/installed
+	LD_PRELOAD="$$(g++ -print-file-name=libasan.so) $$(g++ -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
+	$(envs)/sanitize/bin/python -m pytest --timeout=600 --capture=sys -m "not caps_memory" \
+		$(or $(ARGS),tests/engine tests/barcode)
+
+clean:
+	rm -rf $(addprefix $(envs)/,demo test lint sanitize benchmark) build dist site
+
+# What each environment holds. Installs are editable, so only a change to the kernels calls for another.
+install_demo := -e ".[plot]"
+install_test := -e ".[all]" --group test --group docs
+install_benchmark := -e . --group benchmark
+install_sanitize := -e ".[all]" --group test -C cmake.define.MV_SANITIZE=ON \
+	-C cmake.define.CMAKE_CXX_COMPILER=g++ -C cmake.build-type=RelWithDebInfo -C install.strip=false
+
+.PRECIOUS: $(envs)/%/created
+$(envs)/%/created:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet "pip>=25.1"
+	touch $@
+
+$(envs)/%/installed: $(envs)/%/created pyproject.toml $(kernels)
+	@echo "Installing the dependencies and compiling the kernels; this takes a few minutes."
+	$(@D)/bin/python -m pip install --quiet $(install_$*)
+	touch $@
+
+$(envs)/lint/ready: $(envs)/lint/created pyproject.toml
+	$(@D)/bin/python -m pip install --quiet --group lint
+	touch $@

@@ -1,0 +1,97 @@
+"""Toy tasks and probes for the tests of the workers. Worker processes import this module by name."""
+
+import os
+import signal
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from mv_backend.kernels.interrupts import check
+from mv_backend.sweep.workers import Task, Workers
+
+LARGE = 1e7  # Enough work for a task to be dispatched by itself.
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
+
+
+def tasks_of(arguments, work=LARGE):
+    return [Task(f"patch {i}", work, lambda a=a: a) for i, a in enumerate(arguments)]
+
+
+def run(function, tasks, n_jobs=2, at_once=None):
+    with Workers(n_jobs, False, sum(task.work for task in tasks), at_once) as workers:
+        return workers.run(function, tasks)
+
+
+def call(function, *arguments):
+    return function(*arguments)
+
+
+def wait_for(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.01)
+
+
+def spin(folder):
+    """Behave as a long kernel does, and leave a file on the way in and on the way out."""
+    (folder / "started").touch()
+    try:
+        for _ in range(600):
+            time.sleep(0.05)
+            check()
+    finally:
+        (folder / "stopped").touch()
+
+
+def fail_once_started(folder):
+    wait_for((folder / "started").exists)
+    raise ValueError("points[3] is NaN")
+
+
+def fail(error):
+    raise error
+
+
+def die():
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+def is_first(marker):
+    """True for exactly one caller, among all processes."""
+    try:
+        Path(marker).touch(exist_ok=False)
+    except FileExistsError:
+        return False
+    return True
+
+
+def die_once(marker, value):
+    if is_first(marker):
+        die()
+    return value
+
+
+@contextmanager
+def local_cluster(n_workers=2, allowed_failures=1):
+    """A client of new worker processes on loopback, each with one thread."""
+    import dask
+    from distributed import Client, LocalCluster
+
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": allowed_failures}),
+        LocalCluster(
+            n_workers=n_workers,
+            threads_per_worker=1,
+            memory_limit="2GB",
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},  # Its status server starts regardless.
+            silence_logs=50,
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
