@@ -10,13 +10,6 @@ from joblib import cpu_count
 from joblib.parallel import get_active_backend
 
 
-def configured_backend() -> Any:
-    """The backend that `parallel_config` names, or that an outer joblib call hands down; else None."""
-    backend = get_active_backend()[0]
-    # Where none is configured, joblib makes a new one each time it is asked.
-    return backend if backend is get_active_backend()[0] else None
-
-
 def is_dask(backend: Any) -> bool:
     """Whether `backend` is joblib's Dask backend. Does not import Dask."""
     module = sys.modules.get("joblib._dask")
@@ -25,24 +18,26 @@ def is_dask(backend: Any) -> bool:
 
 def count_workers(n_jobs: int | None) -> int:
     """How many tasks can run at once: `n_jobs` as joblib reads it, and on Dask the cluster's threads."""
-    if n_jobs is not None and (
-        isinstance(n_jobs, bool) or not isinstance(n_jobs, (int, numbers.Integral)) or n_jobs == 0
-    ):
-        raise ValueError(f"n_jobs must be a positive integer, -1 for all cores, or None, not {n_jobs!r}")
-    backend, configured = get_active_backend()
-    if is_dask(backend):
-        from .cluster import count_threads
+    return choose_backend(n_jobs)[0]
 
-        return count_threads(backend, n_jobs)
+
+def choose_backend(n_jobs: int | None) -> tuple[int, Any]:
+    """The number of workers, and the backend that the user or an outer joblib call has set, if it matters."""
+    backend, configured = get_active_backend()
     if n_jobs is None:
         n_jobs = backend.default_n_jobs if configured is None else configured
+    if isinstance(n_jobs, bool) or not isinstance(n_jobs, (int, numbers.Integral)) or n_jobs == 0:
+        raise ValueError(f"n_jobs must be a positive integer, -1 for all cores, or None, not {n_jobs!r}")
+    if is_dask(backend):
+        from .cluster import in_task
+
+        # The cluster's size replaces n_jobs, unless a task on it asks to stay where it is.
+        return (1, None) if n_jobs == 1 and in_task() else (max(backend.effective_n_jobs(-1), 1), backend)
     if n_jobs == 1:
-        return 1
-    if configured_backend() is not None:
-        return int(backend.effective_n_jobs(n_jobs))
-    if n_jobs == 0:
-        raise ValueError("n_jobs=0 in joblib.parallel_config has no meaning; use -1 for all cores")
-    return int(n_jobs if n_jobs > 0 else max(_cores(int(monotonic())) + 1 + n_jobs, 1))
+        return 1, None
+    if backend is get_active_backend()[0]:  # Where none is set, joblib makes a new one each time.
+        return int(backend.effective_n_jobs(n_jobs)), backend
+    return int(n_jobs if n_jobs > 0 else max(_cores(int(monotonic())) + 1 + n_jobs, 1)), None
 
 
 @lru_cache(maxsize=1)

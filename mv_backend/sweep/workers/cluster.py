@@ -21,20 +21,14 @@ from .jobs import Job, Results, WorkerDied
 _PATIENCE = 6
 
 
-def count_threads(backend: Any, n_jobs: int | None) -> int:
-    """The cluster's threads, whatever `n_jobs` is, unless a task on the cluster asks to stay where it is."""
-    if n_jobs == 1 and _in_task():
-        return 1
-    return max(int(backend.effective_n_jobs(-1)), 1)
-
-
 def memory_per_thread(client: Any) -> int | None:
     """The smallest share of a worker's memory limit that falls to one thread."""
     workers = client.sync(client.scheduler.identity)["workers"].values()
     return min((w["memory_limit"] // w["nthreads"] for w in workers if w["memory_limit"]), default=None)
 
 
-def _in_task() -> bool:
+def in_task() -> bool:
+    """Whether this thread is running a task of a Dask worker."""
     try:
         get_worker()
     except ValueError:

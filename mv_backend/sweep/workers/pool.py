@@ -9,7 +9,7 @@ from typing import Any
 from joblib import Parallel
 from joblib.parallel import ThreadingBackend
 
-from .backends import configured_backend, count_workers, is_dask
+from .backends import choose_backend, is_dask
 from .jobs import Job, Wave, WorkerDied
 from .progress import Progress, is_wanted
 from .tasks import Task, run_task
@@ -18,7 +18,6 @@ from .threads import Threads
 # The work that repays a dispatch: 2 ms to a thread, 50 ms to another process.
 _THREAD_WORK = 2e4
 _PROCESS_WORK = 5e5
-_SECONDS_TO_UNWIND = 0.7
 
 
 class Workers:
@@ -46,9 +45,8 @@ class Workers:
     def __init__(
         self, n_jobs: int | None, progress: bool | str, total_work: float, at_once: int | None = None
     ) -> None:
-        self._count = count_workers(n_jobs)
-        self._backend = configured_backend()
-        self._on_dask = is_dask(self._backend) and (self._count > 1 or n_jobs != 1)
+        self._count, self._backend = choose_backend(n_jobs)
+        self._on_dask = is_dask(self._backend)
         self._on_threads = self._backend is None or getattr(self._backend, "uses_threads", False)
         # With one piece more than workers, the next is cut while all are busy.
         self._window = self._count + 1 if at_once is None else max(min(at_once, self._count + 1), 1)
@@ -117,7 +115,7 @@ class Workers:
             remaining = iter(outputs)
             for _ in batches:
                 if threads is not None:
-                    threads.wait_for_result()
+                    threads.wait_for_outcome()
                 for i, result in next(remaining).items():
                     wave.results[i] = result
                     self._advance(wave.tasks[i])
@@ -125,8 +123,6 @@ class Workers:
         except BaseException as error:
             stop.set()
             _abort(outputs, error)
-            if threads is not None:
-                threads.wait_until_idle(_SECONDS_TO_UNWIND)
             self._close_pool()
             if isinstance(error, BrokenExecutor):  # loky does not say which task the worker had.
                 left = [i for batch in batches for i in batch if i not in wave.results]

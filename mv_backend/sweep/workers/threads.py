@@ -1,46 +1,55 @@
-"""joblib's threading backend, with a way to wait for a job without polling."""
+"""joblib's threading backend, made quick enough for waves that last milliseconds."""
 
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any
 
 from joblib.parallel import ThreadingBackend
 
 from mv_backend.kernels.interrupts import check
 
+# Ctrl-C is answered within a second even if a task is in a call that cannot be cancelled.
+_SECONDS_TO_UNWIND = 0.7
+
 
 class Threads(ThreadingBackend):
-    """joblib looks for results every 10 ms, which is longer than many waves take."""
+    """joblib's own looks for results every 10 ms, takes 3 ms over its pool, and abandons jobs on an error."""
 
     def __init__(self, nesting_level: int) -> None:
         super().__init__(nesting_level=nesting_level)
-        self._finished = threading.Semaphore(0)
-        self._busy: set[int] = set()
-        self._idle = threading.Condition()
+        self._executor: ThreadPoolExecutor | None = None
+        self._unfinished: set[Future[Any]] = set()
+        self._outcomes = threading.Semaphore(0)
 
-    def submit(self, func: Callable[[], Any], callback: Any = None) -> Any:
-        def run() -> Any:
-            self._busy.add(threading.get_ident())
-            try:
-                return func()
-            finally:
-                with self._idle:
-                    self._busy.remove(threading.get_ident())
-                    self._idle.notify()
+    def submit(self, func: Callable[[], Any], callback: Any = None) -> Future[Any]:
+        def report(future: Future[Any]) -> None:
+            self._unfinished.discard(future)
+            callback(future)
+            self._outcomes.release()
 
-        def report(outcome: Any) -> None:
-            callback(outcome)
-            self._finished.release()
+        if self._executor is None:
+            self._executor = ThreadPoolExecutor(self._n_jobs, "mv_backend worker")
+        future = self._executor.submit(func)
+        self._unfinished.add(future)
+        future.add_done_callback(report)
+        return future
 
-        return super().submit(run, report)
+    def retrieve_result_callback(self, future: Future[Any]) -> Any:
+        return future.result()
 
-    def wait_for_result(self) -> None:
+    def wait_for_outcome(self) -> None:
         """Return as soon as joblib has one more outcome to hand over."""
         # Waking now and then lets in Ctrl-C on Windows, and the cancellation of an enclosing task.
-        while not self._finished.acquire(timeout=0.1):
+        while not self._outcomes.acquire(timeout=0.1):
             check()
 
-    def wait_until_idle(self, seconds: float) -> None:
-        """Give cancelled jobs time to unwind: ending the pool does not wait for its threads."""
-        with self._idle:
-            self._idle.wait_for(lambda: not self._busy, seconds)
+    def abort_everything(self, ensure_ready: bool = True) -> None:
+        for future in self._unfinished.copy():
+            future.cancel()
+
+    def terminate(self) -> None:
+        if self._executor is not None:
+            self._executor.shutdown(wait=False)
+            wait(self._unfinished.copy(), _SECONDS_TO_UNWIND)
+            self._executor = None
