@@ -56,14 +56,14 @@ install_sanitize := -e ".[all]" --group test -C cmake.define.MV_SANITIZE=ON \
 .PRECIOUS: $(envs)/%/created
 $(envs)/%/created:
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/python -m pip install --quiet "pip>=25.1"
+	$(@D)/bin/python -m pip install -qq "pip>=25.1"
 	touch $@
 
 $(envs)/%/installed: $(envs)/%/created pyproject.toml $(kernels)
 	@echo "Installing the dependencies and compiling the kernels; this takes a few minutes."
-	$(@D)/bin/python -m pip install --quiet $(install_$*)
+	$(@D)/bin/python -m pip install -qq $(install_$*)
 	touch $@
 
 $(envs)/lint/ready: $(envs)/lint/created pyproject.toml
-	$(@D)/bin/python -m pip install --quiet --group lint
+	$(@D)/bin/python -m pip install -qq --group lint
 	touch $@
