@@ -1,0 +1,153 @@
+"""Sparse matrices over a prime field: compressed columns of int64 in 1..field-1, rows in any order."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from mv_backend import _algebra
+
+Matrix: TypeAlias = sparse.csc_array
+Ints: TypeAlias = NDArray[np.int64]
+Floats: TypeAlias = NDArray[np.float64]
+
+
+def residues(values: Any, field: int, name: str) -> Ints:
+    """Whole numbers of any type, modulo `field`."""
+    array = np.asarray(values)
+    if array.dtype.kind not in "biufO":
+        raise ValueError(f"{name} must hold integers, not values of type {array.dtype}")
+    # Widened first: the prime may not fit the array's own type.
+    wide = {"b": np.int64, "i": np.int64, "u": np.uint64, "f": np.float64, "O": object}[array.dtype.kind]
+    try:
+        with np.errstate(invalid="ignore"):
+            rest = array.astype(wide) % field
+            broken = rest % 1 != 0
+    except TypeError:
+        raise ValueError(f"{name} must hold integers only") from None
+    if np.any(broken):
+        raise ValueError(f"{name} must hold integers, read modulo {field}, but holds {array[broken][0]}")
+    return np.asarray(rest, dtype=np.int64)
+
+
+def as_matrix(matrix: Any, shape: tuple[int, int], field: int) -> Matrix:
+    """A checked copy of a user's dense or sparse matrix."""
+    if not sparse.issparse(matrix):
+        matrix = residues(matrix, field, "matrix")
+        if matrix.size == 0 and matrix.ndim < 2 and 0 in shape:
+            return zeros(*shape)
+    if matrix.shape != shape:
+        raise ValueError(
+            f"matrix has shape {matrix.shape}, but needs {shape}: "
+            "a row for each bar of the codomain and a column for each bar of the domain"
+        )
+    entries = sparse.coo_array(matrix)
+    data = residues(entries.data, field, "matrix")
+    return _modulo(sparse.csc_array((data, (entries.row, entries.col)), shape=shape), field)
+
+
+def zeros(n_rows: int, n_columns: int) -> Matrix:
+    return sparse.csc_array((n_rows, n_columns), dtype=np.int64)
+
+
+def units(rows: Ints, n_rows: int) -> Matrix:
+    """The matrix whose j-th column is the unit vector of `rows[j]`."""
+    count = len(rows)
+    return sparse.csc_array((np.ones(count, np.int64), rows, np.arange(count + 1)), shape=(n_rows, count))
+
+
+def side_by_side(*blocks: Matrix) -> Matrix:
+    return sparse.csc_array(sparse.hstack(blocks, format="csc"))
+
+
+def multiply(left: Matrix, right: Matrix, field: int) -> Matrix:
+    # Each product is below 2**32, so the sums fit int64.
+    return _modulo(left @ right, field)
+
+
+def add(left: Matrix, right: Matrix, field: int) -> Matrix:
+    return _modulo(left + right, field)
+
+
+def subtract(left: Matrix, right: Matrix, field: int) -> Matrix:
+    return _modulo(left - right, field)
+
+
+def _modulo(fresh: Matrix, field: int) -> Matrix:
+    fresh.data %= field
+    fresh.eliminate_zeros()
+    return fresh
+
+
+def entry_columns(matrix: Matrix) -> Ints:
+    """The column of each stored entry."""
+    return np.repeat(np.arange(matrix.shape[1]), np.diff(matrix.indptr))
+
+
+def move_rows(matrix: Matrix, old_to_new: Ints, n_rows: int) -> Matrix:
+    """Renumber the rows, dropping those sent to -1."""
+    rows = old_to_new[matrix.indices]
+    return _select(matrix, rows >= 0, rows, n_rows)
+
+
+def keep_entries(matrix: Matrix, keep: NDArray[np.bool_]) -> Matrix:
+    """Drop the stored entries where `keep` is false."""
+    return _select(matrix, keep, matrix.indices, matrix.shape[0])
+
+
+def _select(matrix: Matrix, keep: NDArray[np.bool_], rows: Ints, n_rows: int) -> Matrix:
+    kept = np.flatnonzero(keep)
+    starts = np.concatenate([[0], np.cumsum(keep)])[matrix.indptr]
+    return sparse.csc_array((matrix.data[kept], rows[kept], starts), shape=(n_rows, matrix.shape[1]))
+
+
+def place(matrix: Matrix, rows: Ints, columns: Ints, shape: tuple[int, int]) -> Matrix:
+    """A matrix of the given shape that is zero but for `matrix` on these rows and columns."""
+    where = rows[matrix.indices], columns[entry_columns(matrix)]
+    return sparse.csc_array((matrix.data, where), shape=shape)
+
+
+def positions(chosen: Ints, size: int) -> Ints:
+    """For each of 0..size-1 its place in `chosen`, or -1. This inverts a permutation."""
+    places = np.full(size, -1, np.int64)
+    places[chosen] = np.arange(len(chosen))
+    return places
+
+
+def read_only(matrix: Matrix) -> Matrix:
+    """`matrix`, made fit to hand out. It is sorted first, because SciPy would later sort it in place."""
+    matrix.sum_duplicates()
+    for array in (matrix.data, matrix.indices, matrix.indptr):
+        array.flags.writeable = False
+    return matrix
+
+
+def reduce(matrix: Matrix, field: int) -> tuple[Matrix, Ints]:
+    """Add columns to later ones until the pivots (last rows) differ. A zero column has pivot -1."""
+    reduced, pivots, _ = _algebra.reduce(_arrays(matrix), matrix.shape[0], field, False)
+    return sparse.csc_array(reduced, shape=matrix.shape), pivots
+
+
+def reduce_with_additions(matrix: Matrix, field: int) -> tuple[Matrix, Ints, Matrix]:
+    """As `reduce`, and the unit upper triangular matrix with `reduced = matrix @ additions`."""
+    reduced, pivots, additions = _algebra.reduce(_arrays(matrix), matrix.shape[0], field, True)
+    square = len(pivots), len(pivots)
+    return sparse.csc_array(reduced, shape=matrix.shape), pivots, sparse.csc_array(additions, shape=square)
+
+
+def solve(basis: Matrix, targets: Matrix, field: int, floors: Ints | None = None) -> tuple[Matrix, Ints]:
+    """Coordinates of the targets in columns with distinct pivots, and the targets that have none.
+
+    The rows below `floors[j]` do not count for the j-th target.
+    """
+    floors = np.zeros(targets.shape[1], np.int64) if floors is None else floors
+    coordinates, outside = _algebra.solve(_arrays(basis), _arrays(targets), floors, basis.shape[0], field)
+    return sparse.csc_array(coordinates, shape=(basis.shape[1], targets.shape[1])), outside
+
+
+def _arrays(matrix: Matrix) -> tuple[Ints, Ints, Ints]:
+    data, rows, starts = (
+        np.ascontiguousarray(array, np.int64) for array in (matrix.data, matrix.indices, matrix.indptr)
+    )
+    return data, rows, starts
