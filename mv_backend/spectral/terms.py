@@ -1,0 +1,176 @@
+"""The terms E^r[p, q] of the glued complex, each with total representatives.
+
+A *chain* is a column over the glued generators, taken at some value. F_p holds the chains with no part
+to the right of column p, and Z^r those of F_p whose boundary is in F_(p-r). Every term can
+
+- give, for each bar, a chain of Z^r that exists at the bar's birth and represents it (`chains`);
+- write the class of a chain of Z^r in its bars (`coordinates`);
+- explain a class that is zero (`bound`): find y in F_(p+r-1) such that the chain minus d(y) is in F_(p-1).
+
+What a dead bar leaves behind in the columns to its left is never stored: `bound` finds it when needed.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import sparse
+
+from mv_backend.barcode import BarcodeBasis, Morphism, Subquotient, matrices
+from mv_backend.barcode.basis import bar_order, drop_dead
+from mv_backend.barcode.matrices import Floats, Matrix, move_rows, multiply, positions, subtract
+from mv_backend.barcode.operations import homology_at
+
+if TYPE_CHECKING:
+    from mv_backend.sweep import GluedComplex
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """The differential of the glued complex."""
+
+    matrix: Matrix
+    field: int
+
+    def __call__(self, chains: Matrix) -> Matrix:
+        return multiply(self.matrix, chains, self.field)
+
+
+class FirstTerm:
+    """E¹[p, q]: the bars of the intersections, each represented by its birth generator."""
+
+    def __init__(self, glued: "GluedComplex", p: int, q: int) -> None:
+        here = np.flatnonzero((glued.p == p) & (glued.q == q))
+        partners = glued.partner[here]
+        is_birth = (partners < 0) | (glued.q[partners] > q)
+        births, deaths = here[is_birth], partners[is_birth]
+        bars = np.column_stack([glued.values[births], np.where(deaths < 0, np.inf, glued.values[deaths])])
+        order = bar_order(bars)
+        self.basis = BarcodeBasis(bars[order])
+        self.simplex = glued.simplex[births[order]]
+        self.chains = matrices.units(births[order], len(glued.values))
+        self._generator_to_bar = positions(births[order], len(glued.values))
+        self._bar_to_death = deaths[order]
+
+    def coordinates(self, chains: Matrix, values: Floats) -> Matrix:
+        return drop_dead(self.basis, self._on_bars(chains), values)
+
+    def bound(self, chains: Matrix, values: Floats) -> Matrix:
+        # The class is zero, so all its bars are dead, and d(death) is the birth plus terms further left.
+        return move_rows(self._on_bars(chains), self._bar_to_death, chains.shape[0])
+
+    def _on_bars(self, chains: Matrix) -> Matrix:
+        return move_rows(chains, self._generator_to_bar, len(self.basis))
+
+
+@dataclass(frozen=True)
+class Arrow:
+    """A differential d^r with the terms at its two ends."""
+
+    source: "Term"
+    target: "Term"
+    morphism: Morphism
+
+
+class NextTerm:
+    """E^(r+1)[p, q]: the homology of E^r at `previous`. An arrow that leaves the page is None."""
+
+    def __init__(self, previous: "Term", outgoing: Arrow | None, incoming: Arrow | None, d: Boundary) -> None:
+        self._previous, self._outgoing, self._d = previous, outgoing, d
+        self._incoming = None if incoming is None or incoming.morphism.is_zero else incoming
+        self._homology = self._take_homology()
+        self.basis: BarcodeBasis = previous.basis if self._homology is None else self._homology.basis
+
+    def _take_homology(self) -> Subquotient | None:
+        """None if both differentials are zero, and the term keeps its basis."""
+        if self._outgoing is None or self._outgoing.morphism.is_zero:
+            return None if self._incoming is None else self._incoming.morphism.cokernel()
+        if self._incoming is None:
+            return self._outgoing.morphism.kernel()
+        return homology_at(self._outgoing.morphism, self._incoming.morphism)
+
+    @cached_property
+    def chains(self) -> Matrix:
+        chains = self._previous.chains
+        if self._homology is not None:
+            chains = multiply(chains, self._homology.generators, self._d.field)
+        if self._outgoing is None:
+            return chains
+        # d^r of each is zero at its birth. The chain that explains why is in F_(p-1), so taking it away
+        # keeps the class and pushes the boundary one column further left.
+        return subtract(
+            chains, self._outgoing.target.bound(self._d(chains), self.basis.births), self._d.field
+        )
+
+    def coordinates(self, chains: Matrix, values: Floats) -> Matrix:
+        cycles = self._previous.coordinates(chains, values)
+        return cycles if self._homology is None else self._homology._coordinates(cycles, values)
+
+    def bound(self, chains: Matrix, values: Floats) -> Matrix:
+        if self._incoming is None:
+            return self._previous.bound(chains, values)
+        # Zero on this page means in the image of d^r on the one before, where the rest is zero.
+        preimages = self._incoming.morphism._elimination.lift(
+            self._previous.coordinates(chains, values), values
+        )
+        above = multiply(self._incoming.source.chains, preimages, self._d.field)
+        rest = subtract(chains, self._d(above), self._d.field)
+        return matrices.add(above, self._previous.bound(rest, values), self._d.field)
+
+
+Term = FirstTerm | NextTerm
+
+
+class Terms:
+    """Computes the terms and differentials of total degree up to `max_dim + 1` on demand, and keeps them."""
+
+    def __init__(self, glued: "GluedComplex", max_dim: int, field: int) -> None:
+        self.max_dim, self.field = max_dim, field
+        self.d = Boundary(sparse.csc_array(glued.boundary, dtype=np.int64), field)
+        self._glued = glued
+        self._first: dict[tuple[int, int], FirstTerm] = {}
+        self._later: dict[tuple[int, int, int], Term] = {}
+        self._arrows: dict[tuple[int, int, int], Arrow] = {}
+
+    @property
+    def last_page(self) -> int:
+        """From this page on, every differential starts or ends outside the first quadrant."""
+        return self.max_dim + 2
+
+    def first(self, p: int, q: int) -> FirstTerm:
+        if (p, q) not in self._first:
+            self._first[p, q] = FirstTerm(self._glued, p, q)
+        return self._first[p, q]
+
+    def term(self, r: int, p: int, q: int) -> Term:
+        r = min(r, self.last_page)
+        if r == 1:
+            return self.first(p, q)
+        if (r, p, q) not in self._later:
+            self._later[r, p, q] = self._turn(r - 1, p, q)
+        return self._later[r, p, q]
+
+    def arrow(self, r: int, p: int, q: int) -> Arrow | None:
+        """d^r out of (p, q), or None if one of its ends is off the page."""
+        if p < r or q < 0 or p + q > self.max_dim + 1:
+            return None
+        if (r, p, q) not in self._arrows:
+            source, target = self.term(r, p, q), self.term(r, p - r, q + r - 1)
+            if len(source.basis) and len(target.basis):
+                matrix = target.coordinates(self.d(source.chains), source.basis.births)
+            else:
+                matrix = matrices.zeros(len(target.basis), len(source.basis))
+            self._arrows[r, p, q] = Arrow(
+                source, target, Morphism(source.basis, target.basis, matrix, self.field)
+            )
+        return self._arrows[r, p, q]
+
+    def _turn(self, r: int, p: int, q: int) -> Term:
+        previous = self.term(r, p, q)
+        if not len(previous.basis):
+            return previous
+        outgoing, incoming = self.arrow(r, p, q), self.arrow(r, p + r, q - r + 1)
+        if outgoing is None and (incoming is None or incoming.morphism.is_zero):
+            return previous
+        return NextTerm(previous, outgoing, incoming, self.d)
