@@ -4,3 +4,29 @@ import pkgutil
 
 # Python started in a checkout finds this folder first; the compiled modules are in the installed one.
 __path__ = pkgutil.extend_path(__path__, __name__)
+
+from . import barcode  # noqa: E402
+from .api import estimate, persistence, spectral_sequence  # noqa: E402
+from .complexes import Alpha, Cubical, Rips, Simplicial  # noqa: E402
+from .covers import TooLargeError, label_cover, lens_cover  # noqa: E402
+from .result import Estimate, PersistenceResult  # noqa: E402
+from .spectral import SpectralSequence  # noqa: E402
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Alpha",
+    "Cubical",
+    "Estimate",
+    "PersistenceResult",
+    "Rips",
+    "Simplicial",
+    "SpectralSequence",
+    "TooLargeError",
+    "barcode",
+    "estimate",
+    "label_cover",
+    "lens_cover",
+    "persistence",
+    "spectral_sequence",
+]

@@ -22,7 +22,7 @@ using Out = nb::ndarray<nb::numpy, T>;
 // Needs the GIL.
 template <class Vector>
 Out<typename Vector::value_type> to_numpy(Vector data, std::initializer_list<std::size_t> shape) {
-  if (!data.capacity()) data.reserve(1);  // NumPy wants an address even for no elements.
+  if (data.empty()) data = Vector(1);  // NumPy wants an address even for no elements.
   auto owned = std::make_unique<Vector>(std::move(data));
   nb::capsule owner(owned.get(), [](void* vector) noexcept { delete static_cast<Vector*>(vector); });
   return {owned.release()->data(), shape, owner};

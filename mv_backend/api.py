@@ -1,0 +1,134 @@
+"""The public functions."""
+
+import warnings
+from typing import Any
+
+from . import _engine
+from .covers.nerve import BYTES_PER_SHARED_VERTEX
+from .result import Estimate, PersistenceResult
+from .spectral import SpectralSequence
+from .sweep import make_plan, run_sweep
+
+#: A patch's bars are this share of its peak memory, roughly. They are kept, and sorted in a copy.
+BARS_SHARE = 0.08
+
+
+def persistence(
+    complex: Any,
+    max_dim: int = 1,
+    cover: Any = "auto",
+    field: int = 2,
+    n_jobs: int | None = None,
+    progress: bool | str = "auto",
+    memory_limit: float | None = None,
+) -> PersistenceResult:
+    """Compute persistence diagrams, patch by patch. They depend on neither the cover nor the workers.
+
+    Parameters
+    ----------
+    complex : Rips, Cubical, Simplicial or Alpha
+        Or a GUDHI ``SimplexTree``, ``CubicalComplex`` or ``PeriodicCubicalComplex``.
+    max_dim : int
+        The highest dimension of homology.
+    cover : "auto", int, list of arrays, or Mapper graph
+        A number of patches, or each patch's vertices: rows of the points, indices into the flattened
+        array, or the labels of a listed complex. Patches that miss a vertex or cell are grown.
+    field : int
+        A prime below 65,536.
+    n_jobs : int, optional
+        As in joblib, whose ``parallel_config`` also chooses the backend. Threads are preferred.
+    progress : "auto" or bool
+        "auto" shows a bar for long work in a terminal or notebook.
+    memory_limit : int, optional
+        The bytes that the patches in progress may take together, or on a cluster for each worker.
+        By default half of what is free.
+
+    Returns
+    -------
+    PersistenceResult
+
+    Raises
+    ------
+    TooLargeError
+        If a patch or the nerve is not expected to fit in memory.
+
+    Examples
+    --------
+    >>> import mv_backend as mv
+    >>> mv.persistence(mv.Rips([[0, 0], [0, 3], [4, 0], [4, 3]]), cover=2).diagrams[1]
+    array([[4., 5.]])
+    """
+    sweep = run_sweep(make_plan(complex, max_dim, cover, field, n_jobs, memory_limit), n_jobs, progress)
+    parts = list(sweep.final)
+    if len(sweep.glued.values):
+        parts.append(sweep.glued.homology(sweep.max_dim, sweep.field).bars)
+    return PersistenceResult(sweep, [_engine.sort_bars(bars) for bars in zip(*parts, strict=True)])
+
+
+def spectral_sequence(
+    complex: Any,
+    cover: Any = "auto",
+    max_dim: int = 1,
+    field: int = 2,
+    n_jobs: int | None = None,
+    progress: bool | str = "auto",
+    memory_limit: float | None = None,
+) -> SpectralSequence:
+    """Compute the Mayer-Vietoris spectral sequence of a covered complex.
+
+    The arguments are those of `persistence`. Pages depend on the cover, so there is a warning if it
+    had to be grown.
+
+    Returns
+    -------
+    SpectralSequence
+        Its pages, differentials and extension are computed when they are asked for.
+
+    Examples
+    --------
+    A square's loop lies in neither half, and so appears in column 1:
+
+    >>> import mv_backend as mv
+    >>> square = mv.Rips([[0, 0], [0, 1], [1, 1], [1, 0]], threshold=1)
+    >>> mv.spectral_sequence(square, cover=[[0, 1, 2], [2, 3, 0]]).infinity[1, 0].bars
+    array([[ 1., inf]])
+    """
+    plan = make_plan(complex, max_dim, cover, field, n_jobs, memory_limit)
+    if plan.cover.grown:
+        warnings.warn(
+            "the cover missed some vertices or cells and was grown to hold them; the pages are those of the "
+            "grown cover, which is the result's `cover`",
+            stacklevel=2,
+        )
+    return SpectralSequence(run_sweep(plan, n_jobs, progress))
+
+
+def estimate(
+    complex: Any,
+    max_dim: int = 1,
+    cover: Any = "auto",
+    field: int = 2,
+    n_jobs: int | None = None,
+    progress: bool | str = "auto",
+    memory_limit: float | None = None,
+) -> Estimate:
+    """Say what `persistence` would need for the same arguments, without reducing anything.
+
+    Returns
+    -------
+    Estimate
+
+    Examples
+    --------
+    >>> import numpy as np, mv_backend as mv
+    >>> points = np.random.default_rng(0).random((500_000, 3))
+    >>> mv.estimate(mv.Rips(points)).fits, mv.estimate(mv.Rips(points, threshold=0.02)).fits
+    (False, True)
+    """
+    plan = make_plan(complex, max_dim, cover, field, n_jobs, memory_limit)
+    cover, nerve = plan.cover, plan.nerve
+    peaks = sorted((load.memory for load in cover.loads), reverse=True)
+    shared = sum(map(len, nerve.members[len(cover) :]))
+    memory = sum(peaks[: plan.workers]) + BARS_SHARE * sum(peaks) + BYTES_PER_SHARED_VERTEX * shared
+    cells = sum(load.cells for load in cover.loads)
+    return Estimate(len(cover), len(nerve), round(cells), round(memory), peaks[0] <= plan.room)

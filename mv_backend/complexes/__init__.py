@@ -1,0 +1,10 @@
+"""The kinds of complex. Each checks its input, proposes a cover and cuts out pieces."""
+
+from .alpha import Alpha
+from .base import Complex, Piece, Request
+from .convert import as_complex
+from .cubical import Cubical
+from .rips import Rips
+from .simplicial import Simplicial
+
+__all__ = ["Alpha", "Complex", "Cubical", "Piece", "Request", "Rips", "Simplicial", "as_complex"]

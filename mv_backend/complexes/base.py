@@ -1,0 +1,65 @@
+"""What the sweep asks of a complex."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from mv_backend import _engine
+from mv_backend._arrays import Bools, Int32s, Ints
+from mv_backend.covers import Budget, Cover
+
+
+class Request(NamedTuple):
+    """What to find in a piece."""
+
+    max_dim: int
+    field: int
+    width: int  #: The numbers in the name of a simplex; the same for all pieces of a sweep.
+    relations: bool = True  #: If not, the bars of dimension `max_dim` need not be given their deaths.
+
+
+class Piece(Protocol):
+    """The subcomplex on some vertices: all that a worker receives."""
+
+    def reduce(self, request: Request) -> _engine.Reduction: ...
+
+
+class Complex(ABC):
+    """A filtered complex that can be cut into pieces."""
+
+    n_vertices: int
+
+    @abstractmethod
+    def propose_cover(self, budget: Budget) -> Cover:
+        """A cover that suits the budget."""
+
+    @abstractmethod
+    def complete_cover(self, patches: list[Ints], budget: Budget) -> Cover:
+        """The user's patches, grown where they miss a cell."""
+
+    @abstractmethod
+    def cut(self, cover: Cover, members: Int32s, shared: Bools, request: Request) -> Piece:
+        """The piece on some members of a cover; `shared` marks those that other patches have too."""
+
+    def holds(self, cover: Cover, patch: int, names: Int32s) -> Bools:
+        """Which of these cells lie in a patch."""
+        return np.asarray((np.isin(names, cover.members[patch]) | (names < 0)).all(axis=1))
+
+    def relabel(self, names: Int32s) -> Ints:
+        """Rows of cells as the kernels name them, in the user's numbering; -1 pads a row in both."""
+        return names.astype(np.int64)
+
+    def as_tuples(self, names: Int32s) -> list[tuple[int, ...]]:
+        """Rows of cells as the user sees them; a row that is all padding gives the empty tuple."""
+        lengths = (names >= 0).sum(axis=1).tolist()
+        return [
+            tuple(row[:length]) for row, length in zip(self.relabel(names).tolist(), lengths, strict=True)
+        ]
+
+
+def check_size(count: int, name: str) -> int:
+    """Chains name their vertices with 32 bits."""
+    if count >= 1 << 31:
+        raise ValueError(f"{name} has {count:,} vertices; the most is {(1 << 31) - 1:,}")
+    return count

@@ -1,0 +1,71 @@
+"""GUDHI's objects as complexes of ours."""
+
+import sys
+from typing import Any
+
+import numpy as np
+
+from mv_backend._arrays import Floats
+
+from .base import Complex
+from .cubical import Cubical
+from .simplicial import Simplicial
+
+
+def as_complex(complex: Any) -> Complex:
+    """`complex` itself, or the same filtration as a complex of ours."""
+    if isinstance(complex, Complex):
+        return complex
+    if hasattr(type(complex), "_mv_complex_"):
+        return as_complex(complex._mv_complex_())
+    # Whoever holds one of GUDHI's objects has imported it.
+    if (gudhi := sys.modules.get("gudhi")) is not None:
+        if isinstance(complex, gudhi.SimplexTree):
+            return Simplicial.from_simplex_tree(complex)
+        if isinstance(complex, gudhi.CubicalComplex | gudhi.PeriodicCubicalComplex):
+            return from_gudhi_cubical(complex)
+    raise TypeError(
+        f"expected a complex, not a {type(complex).__name__}: wrap points or distances in mv.Rips, an image in "
+        "mv.Cubical, or give a GUDHI SimplexTree, CubicalComplex or PeriodicCubicalComplex"
+    )
+
+
+def from_gudhi_cubical(complex: Any) -> Cubical:
+    """The filtration that a GUDHI cubical complex holds now; its cells can be edited in place."""
+    if not complex.num_simplices():
+        return Cubical(vertices=np.zeros(0))
+    cells = complex.all_cells()
+    periodic = tuple(length % 2 == 0 for length in cells.shape)
+    vertices, cubes = cells[(slice(0, None, 2),) * cells.ndim], cells[(slice(1, None, 2),) * cells.ndim]
+    if getattr(complex, "_built_from_vertices", False) and _follows(cells, np.maximum, 1):
+        return Cubical(vertices=vertices.copy(), periodic=periodic)
+    if cubes.size and _follows(cells, np.minimum, 0):
+        return Cubical(top_dimensional_cells=cubes.copy(), periodic=periodic)
+    for axis in range(cells.ndim):
+        layers, latest = _between_neighbours(cells, axis, np.maximum, 1)
+        if (layers < latest).any():
+            raise ValueError(
+                "a face of this cubical complex enters later than its coface; raise the coface's value"
+            )
+    # Any filtration of the cells has the diagrams of the subdivision that has a vertex for each cell.
+    return Cubical(vertices=cells.copy(), periodic=periodic)
+
+
+def _follows(cells: Floats, choose: np.ufunc, parity: int) -> bool:
+    """Whether each cell at an odd (or even) coordinate takes its value from its two neighbours."""
+    return all(
+        np.array_equal(*_between_neighbours(cells, axis, choose, parity)) for axis in range(cells.ndim)
+    )
+
+
+def _between_neighbours(cells: Floats, axis: int, choose: np.ufunc, parity: int) -> tuple[Floats, Floats]:
+    """The layers of one parity, and the choice between the layers on either side of each."""
+    layers = np.moveaxis(cells, axis, 0)
+    others = layers[1 - parity :: 2]
+    count = len(layers[parity::2])
+    # An even length means that the axis is periodic.
+    before = np.arange(count) - 1 + parity
+    sides = [
+        k % len(others) if len(layers) % 2 == 0 else k.clip(0, len(others) - 1) for k in (before, before + 1)
+    ]
+    return layers[parity::2], choose(others[sides[0]], others[sides[1]])

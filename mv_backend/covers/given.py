@@ -1,0 +1,66 @@
+"""Reading and completing the patches that a user gives."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mv_backend import _engine
+from mv_backend._arrays import Int32s, Ints
+
+from .mapper import mapper_nodes
+
+
+def read_patches(cover: Any) -> list[Ints]:
+    """The ascending vertex arrays of a list of patches or a Mapper graph."""
+    nodes = mapper_nodes(cover)
+    if nodes is not None:
+        cover = nodes or [[]]  # A Mapper graph can be all noise.
+    if isinstance(cover, str | bytes) or not isinstance(cover, Iterable):
+        raise ValueError(
+            f"cover must be 'auto', a number of patches, a list of vertex arrays or a Mapper graph, not {cover!r}"
+        )
+    patches = [
+        _read_patch(p, k) for k, p in enumerate(cover.values() if isinstance(cover, Mapping) else cover)
+    ]
+    if not patches:
+        raise ValueError("cover has no patch; give at least one, or cover='auto'")
+    return patches
+
+
+def _read_patch(patch: Any, number: int) -> Ints:
+    if not isinstance(patch, Iterable):
+        raise ValueError(
+            f"cover[{number}] is {patch!r}, not an array of vertices; for one label per point, use mv.label_cover"
+        )
+    vertices = np.asarray(patch if hasattr(patch, "shape") else list(patch))
+    if vertices.dtype == bool:
+        raise ValueError(f"cover[{number}] is a boolean mask; give its indices, np.flatnonzero(mask)")
+    is_whole = vertices.dtype.kind in "iu" or vertices.dtype.kind == "f" and bool(np.isfinite(vertices).all())
+    if vertices.ndim != 1 or not is_whole or (vertices % 1).any():
+        raise ValueError(
+            f"cover[{number}] must be a flat array of integers, not of shape {vertices.shape} and type {vertices.dtype}"
+        )
+    return np.unique(vertices.astype(np.int64))
+
+
+def check_range(patches: list[Ints], size: int) -> list[Int32s]:
+    """The patches, whose vertices must be numbered below `size`."""
+    for number, patch in enumerate(patches):
+        if len(patch) and not 0 <= patch[0] <= patch[-1] < size:
+            vertex = patch[0] if patch[0] < 0 else patch[-1]
+            raise ValueError(
+                f"cover[{number}] holds vertex {vertex}, out of range for {size} vertices numbered from 0"
+            )
+    return [patch.astype(np.int32) for patch in patches]
+
+
+def complete(
+    patches: list[Int32s], size: int, ends: Int32s, cells: Sequence[Int32s] = (), clique_size: int = 1
+) -> tuple[list[Int32s], bool]:
+    """The patches grown to hold all vertices, `cells` and small cliques, and whether any had to grow.
+
+    `ends` is the graph, in lexicographic order; a vertex in no patch joins its nearest neighbour's.
+    """
+    grown = _engine.grow_patches(patches, size, ends, cells, clique_size)
+    return grown, sum(map(len, grown)) > sum(map(len, patches))

@@ -1,0 +1,17 @@
+"""The nodes of Mapper graphs, read without importing the libraries that make them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+
+def mapper_nodes(graph: Any) -> list[Any] | None:
+    """The points of each node of a KeplerMapper graph or a GUDHI cover complex; None for anything else."""
+    if isinstance(graph, Mapping) and isinstance(graph.get("nodes"), Mapping):
+        return list(graph["nodes"].values())
+    if hasattr(graph, "node_info_"):
+        return [graph.node_info_[node]["indices"] for node in sorted(graph.node_info_)]
+    if hasattr(graph, "fit"):
+        raise ValueError(
+            f"this {type(graph).__name__} has no nodes yet; fit it, or give the graph that it makes"
+        )
+    return None

@@ -1,0 +1,115 @@
+"""The nerve of a cover: the sets of patches that meet, and where."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from mv_backend import _engine
+from mv_backend._arrays import Bools, Int32s, Ints
+
+from .cover import Cover, TooLargeError
+
+#: Each simplex costs some Python, and each vertex of an intersection a generator of the glued complex.
+MOST_SIMPLICES = 1_000_000
+BYTES_PER_SHARED_VERTEX = 400
+
+
+class Nerve(Sequence[tuple[int, ...]]):
+    """The simplices of a cover's nerve, up to the dimension that the sweep needs.
+
+    Attributes
+    ----------
+    simplices : list of tuple of int
+        Patch numbers, by dimension and then in lexicographic order. Every patch is a vertex, even
+        an empty one.
+    dimension : int
+        That of the largest simplex listed.
+    """
+
+    def __init__(self, cover: Cover, dimension: int, memory: float = float("inf")) -> None:
+        self.cover = cover
+        self.simplices: list[tuple[int, ...]] = [(i,) for i in range(len(cover))]
+        self.members = list(cover.members)
+        if len(cover) == 1:
+            self.shared: list[Bools] = [np.zeros(len(self.members[0]), dtype=bool)]
+        else:
+            self.shared = [flags.view(bool) for flags in _engine.mark_shared(cover.members, cover.size)]
+            self._intersect(dimension, memory)
+        self.dimension = len(self.simplices[-1]) - 1
+
+    def _intersect(self, dimension: int, memory: float) -> None:
+        # One entry for each shared member and patch that holds it, by member and then patch.
+        overlaps = [members[flags] for members, flags in zip(self.members, self.shared, strict=True)]
+        member = np.concatenate(overlaps)
+        order = np.argsort(member, kind="stable")
+        patch = np.repeat(np.arange(len(overlaps)), [len(o) for o in overlaps])[order]
+        member = member[order]
+        later = np.searchsorted(member, member, side="right") - np.arange(len(member)) - 1
+        _refuse_explosion(later, dimension, memory)
+
+        # A simplex that holds a member extends by each later patch that holds it too.
+        simplex, entry = patch, np.arange(len(member))
+        for _ in range(dimension):
+            counts = later[entry]
+            ends = np.cumsum(counts)
+            if not len(ends) or not ends[-1]:
+                return
+            entry = np.repeat(entry + 1 - (ends - counts), counts) + np.arange(ends[-1])
+            keys = np.repeat(simplex, counts) * len(overlaps) + patch[entry]
+            order = np.argsort(keys, kind="stable")
+            keys, entry = keys[order], entry[order]
+            is_first = np.r_[True, keys[1:] != keys[:-1]]
+            starts = np.flatnonzero(is_first)
+            if len(self.simplices) + len(starts) > MOST_SIMPLICES:
+                raise _explosion(f"over {len(self.simplices) + len(starts):,} simplices", later)
+            simplex = len(self.simplices) + np.cumsum(is_first) - 1
+            faces, lasts = np.divmod(keys[starts], len(overlaps))
+            self.simplices += [
+                (*self.simplices[face], last)
+                for face, last in zip(faces.tolist(), lasts.tolist(), strict=True)
+            ]
+            self.members += np.split(member[entry], starts[1:])
+
+    def vertices(self, index: int) -> Ints:
+        """The vertices in the intersection of the patches of `simplices[index]`."""
+        return self.cover.vertices(self.members[index])
+
+    def shared_flags(self, index: int) -> Bools:
+        """Which members of an intersection lie in several patches."""
+        return self.shared[index] if index < len(self.shared) else np.ones(len(self.members[index]), bool)
+
+    def of_dimension(self, p: int) -> Iterator[tuple[int, Int32s]]:
+        """The number and members of each p-simplex."""
+        return ((k, self.members[k]) for k, simplex in enumerate(self.simplices) if len(simplex) == p + 1)
+
+    def __len__(self) -> int:
+        return len(self.simplices)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.simplices[index]
+
+    def __repr__(self) -> str:
+        counts = np.bincount([len(simplex) - 1 for simplex in self.simplices]).tolist()
+        return f"Nerve(simplices by dimension: {counts})"
+
+
+def _refuse_explosion(later: Ints, dimension: int, memory: float) -> None:
+    """Count, before any is listed, the simplices at the busiest member and the members of all simplices."""
+    histogram = np.bincount(later, minlength=1).astype(float)
+    choices, total, busiest = np.ones(len(histogram)), 0.0, 0.0
+    for p in range(1, min(dimension, len(histogram) - 1) + 1):
+        choices *= np.maximum(np.arange(len(histogram)) - p + 1, 0) / p
+        total += float(choices @ histogram)
+        busiest += float(choices.sum())
+        if busiest > MOST_SIMPLICES:
+            raise _explosion(f"over {busiest:,.0f} simplices", later)
+    if (needed := total * BYTES_PER_SHARED_VERTEX) > memory:
+        raise _explosion(f"{total:,.0f} vertices in its intersections, about {needed / 1e9:,.1f} GB", later)
+
+
+def _explosion(size: str, later: Ints) -> TooLargeError:
+    return TooLargeError(
+        f"the nerve of this cover would have {size}: up to {later.max() + 1:,} patches meet at one vertex. "
+        "Use a cover with fewer patches or less overlap (cover='auto'), a lower threshold, or a lower max_dim"
+    )

@@ -1,0 +1,52 @@
+"""Covers from a partition of the vertices: each part also takes its neighbours in later parts.
+
+A simplex then lies in the patch of its earliest part.
+"""
+
+import math
+
+import numpy as np
+
+from mv_backend import _engine
+from mv_backend._arrays import Floats, Int32s, group_by
+
+from .cover import SMALL_WORK, Budget, Load
+
+
+def widen_parts(part: Int32s, ends: Int32s, count: int) -> list[Int32s]:
+    """The patches of a partition into `count` parts."""
+    crossing = ends[part[ends[:, 0]] != part[ends[:, 1]]]
+    parts = part[crossing]
+    guests = np.where(parts[:, 0] > parts[:, 1], crossing[:, 0], crossing[:, 1])
+    hosts = parts.min(axis=1, initial=count)
+    own = group_by(part, np.arange(len(part), dtype=np.int32), count)
+    return [
+        np.sort(np.concatenate([mine, np.unique(others)]), kind="stable")
+        for mine, others in zip(own, group_by(hosts, guests, count), strict=True)
+    ]
+
+
+def partition_graph(size: int, ends: Int32s, values: Floats, count: int) -> Int32s:
+    """Each vertex's part, with few edges between parts."""
+    # Late edges count as long, so that those on an alpha complex's hull do not bend the cuts.
+    sample = np.sort(values[:: 1 + len(values) // 4096])
+    steps = np.full(len(values), 2, dtype=np.uint8)
+    for share, extra in ((0.5, 1), (0.9, 2), (0.98, 26)) if len(values) else ():
+        steps += np.uint8(extra) * (values > sample[int(share * len(sample))])
+    return _engine.partition_graph(size, ends, steps, count)
+
+
+def counts_to_try(load: Load, budget: Budget) -> list[int]:
+    """Numbers of parts that might pay, the most promising first."""
+    for_memory = 1 if load.memory <= budget.memory else math.ceil(1.6 * load.memory / budget.memory)
+    for_workers = min(budget.workers, int(load.work // (2 * SMALL_WORK)))
+    count = min(max(for_memory, for_workers), 4096)
+    return [k for k in dict.fromkeys([count, count // 4, min(count, 2)]) if k > 1]
+
+
+def overlap_pays(patches: list[Int32s], size: int, load: Load, budget: Budget) -> bool:
+    """Whether these patches are better than one."""
+    sizes = [len(patch) for patch in patches]
+    if load.memory > budget.memory:
+        return sum(sizes) < 3 * size and max(sizes) < 0.85 * size
+    return sum(sizes) < size * (1 + 0.15 * math.log2(len(patches)))

@@ -1,0 +1,14 @@
+// The `_engine` module. Its functions are described in mv_backend/_engine.pyi.
+#include "engine/module.hpp"
+
+#include "common/interrupt.hpp"
+
+void mv::check_interrupt() { ask_python_whether_to_stop(); }
+
+NB_MODULE(_engine, module) {
+  mv::bind_reduction(module);
+  mv::bind_rips(module);
+  mv::bind_cubical(module);
+  mv::bind_explicit(module);
+  mv::bind_covers(module);
+}

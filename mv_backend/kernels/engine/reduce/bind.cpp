@@ -1,0 +1,85 @@
+#include "engine/module.hpp"
+
+namespace mv {
+namespace {
+
+template <class Work>
+auto using_alone(Reduction& reduction, Work work) {
+  nb::gil_scoped_release release;
+  const std::lock_guard<std::mutex> lock(reduction.in_use);
+  return work();
+}
+
+Out<std::int32_t> as_table(Rows rows, std::size_t columns) {
+  const std::size_t count = rows.size() / columns;
+  return to_numpy(std::move(rows), {count, columns});
+}
+
+struct Bar {
+  double value, death;
+};
+struct Death {
+  double value;
+};
+
+// By birth, then by death.
+Buffer<Bar> sort_bars(const std::vector<In<double, 2>>& parts) {
+  std::size_t count = 0;
+  for (const auto& part : parts) {
+    require(part.shape(1) == 2, "a bar has two ends");
+    count += part.shape(0);
+  }
+  Buffer<Bar> bars(count);
+  count = 0;
+  for (const auto& part : parts) {
+    if (part.size()) std::memcpy(&bars[count], part.data(), part.size() * sizeof(double));
+    count += part.shape(0);
+  }
+  sort_by_value(bars);
+  Buffer<Death> deaths;
+  for (std::size_t begin = 0, end; begin < count; begin = end) {
+    for (end = begin + 1; end < count && bars[end].value == bars[begin].value;) ++end;
+    if (end - begin == 1) continue;
+    deaths.resize(end - begin);
+    for (std::size_t i = begin; i < end; ++i) deaths[i - begin].value = bars[i].death;
+    // Infinite deaths would crowd all others into one bucket.
+    deaths.erase(std::remove_if(deaths.begin(), deaths.end(), [](Death d) { return d.value == kInfinity; }), deaths.end());
+    sort_by_value(deaths);
+    for (std::size_t i = begin; i < end; ++i) bars[i].death = i - begin < deaths.size() ? deaths[i - begin].value : kInfinity;
+  }
+  return bars;
+}
+
+}  // namespace
+
+void bind_reduction(nb::module_& module) {
+  nb::class_<Reduction>(module, "Reduction")
+      .def_ro("offsets", &Reduction::offsets)
+      .def("bars", [](const Reduction& self) { return to_numpy(self.bars, {self.bars.size() / 2, 2}); })
+      .def("project",
+           [](Reduction& self, In<std::int32_t, 2> chains, bool lift) {
+             require(chains.shape(1) == kHeader + self.width, "the chains have the wrong width");
+             Rows coordinates, lifted;
+             using_alone(self, [&] { self.project(chains.data(), chains.shape(0), coordinates, lift ? &lifted : nullptr); });
+             return std::pair(as_table(std::move(coordinates), kHeader), as_table(std::move(lifted), kHeader + self.width));
+           })
+      .def("include",
+           [](Reduction& self, In<std::int32_t, 2> coordinates) {
+             require(coordinates.shape(1) == kHeader, "the coordinates have the wrong width");
+             return as_table(using_alone(self, [&] { return self.include(coordinates.data(), coordinates.shape(0)); }),
+                             kHeader + self.width);
+           })
+      .def("name", [](Reduction& self, In<std::int32_t> generators, bool witness) {
+        return as_table(using_alone(self, [&] { return self.name(generators.data(), generators.size(), witness); }), self.width);
+      });
+
+  module.def("sort_bars", [](const std::vector<In<double, 2>>& parts) {
+    auto bars = std::make_unique<Buffer<Bar>>(without_gil([&] { return sort_bars(parts); }));
+    bars->reserve(1);
+    const std::size_t count = bars->size();
+    nb::capsule owner(bars.get(), [](void* held) noexcept { delete static_cast<Buffer<Bar>*>(held); });
+    return Out<double>(bars.release()->data(), {count, 2}, owner);
+  });
+}
+
+}  // namespace mv

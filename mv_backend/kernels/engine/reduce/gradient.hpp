@@ -1,0 +1,56 @@
+// What the reduction asks of a kind of complex: a discrete gradient that matches cells of equal value.
+//
+//   critical[q]                     the unmatched q-cells, in filtration order, for q <= top
+//   match(q, cell)                  what became of a cell, for q < top
+//   faces(q, cell, visit)           visit(face, incidence) for each face
+//   partner(q, cell)                the coface that an Up cell is matched with
+//   partner_faces(q, cell, visit)   the faces of that coface, the cell among them
+//   slot(q, cell), slots(q)         a compact number for each cell, and how many there are so far
+//   key(q, cell)                    a key that no face exceeds, shared by few cells
+//   encode(q, cell, row)            writes the name that every piece knows the cell by, and
+//   decode(q, row, cell)            reads it; both return whether the orientations disagree
+//   witness(q, cell, row)           names the edge, pixel or simplex that gives the cell its value
+#pragma once
+
+#include <stdexcept>
+
+#include "engine/support/sparse.hpp"
+
+namespace mv {
+
+using Cell = std::uint64_t;
+
+struct Valued {
+  double value;
+  Cell cell;
+};
+
+struct Match {
+  enum Kind { Critical, Up, Down } kind;
+  Index index;  // Into critical[q].
+};
+
+struct CellTerm {
+  Cell index;
+  Coeff coeff;
+};
+using Chain = Buffer<CellTerm>;
+
+// The defaults, for a gradient to override.
+struct Gradient {
+  static constexpr bool kMatchesCells = true;  // If not, only match, faces and the names are needed.
+  static constexpr bool kEdgesJoinVertices = true;
+
+  explicit Gradient(int top) : critical(static_cast<std::size_t>(top) + 1) {}
+
+  // May fill the Morse boundary of dimension q by a quicker route; the rows that are not `positive` are left out.
+  bool shortcut_boundary(int /*q*/, const std::vector<bool>& /*positive*/, Columns& /*boundary*/) { return false; }
+
+  std::vector<Buffer<Valued>> critical;
+};
+
+[[noreturn]] inline void not_in_piece() {
+  throw std::invalid_argument("a chain holds a cell that is not in its piece; was the input changed while in use?");
+}
+
+}  // namespace mv

@@ -1,0 +1,218 @@
+// The one reduction: a gradient's Morse complex, paired dimension by dimension.
+#pragma once
+
+#include <cstring>
+
+#include "engine/reduce/morse.hpp"
+#include "engine/reduce/pairing.hpp"
+#include "engine/reduce/reduction.hpp"
+
+namespace mv {
+
+template <class G>
+class Reduced final : public Reduction {
+ public:
+  // With `keep_empty_bars`, pairs of critical cells of equal value are listed as bars.
+  Reduced(G gradient, Shape shape, const Field& field, bool keep_empty_bars = false)
+      : gradient_(std::move(gradient)), field_(field), morse_(gradient_, field), bar_of_(shape.max_dim + 1) {
+    width = shape.width;
+    offsets.push_back(0);
+    for (int q = 0; q <= shape.max_dim; ++q) {
+      std::vector<bool>& positive = morse_.positive(q);
+      positive.resize(checked_index(gradient_.critical[q].size()));
+      for (Index c = 0; c < positive.size(); ++c) positive[c] = q == 0 || pairings_[q - 1].birth_of(c) == kNone;
+      if (q < shape.top())
+        pairings_.emplace_back(morse_boundary(q + 1), positive.size(), q == 0 && G::kEdgesJoinVertices, field);
+      list_bars(q, keep_empty_bars);
+    }
+  }
+
+  void project(const std::int32_t* chains, std::size_t rows, Rows& coordinates, Rows* lifted) override {
+    Chain chain, lift;
+    Terms terms, contracted;
+    for_labels(chains, rows, kHeader + width, [&](const std::vector<const std::int32_t*>& group) {
+      const std::int32_t* label = group[0];
+      const int q = label[2];
+      if (q < 0 || q >= static_cast<int>(pairings_.size())) not_in_piece();
+      chain.clear();
+      for (const std::int32_t* row : group) {
+        Cell cell;
+        if (row[2] != q) not_in_piece();
+        const bool flipped = gradient_.decode(q, row + kHeader, cell);
+        if (const Coeff k = field_.from_integer(row[3])) chain.push_back({cell, field_.with_sign(k, flipped)});
+      }
+      collect(chain, field_);
+      const auto emit = [&](Index generator, Coeff k) {
+        coordinates.insert(coordinates.end(), {label[0], label[1], as_int(generator), as_int(k)});
+      };
+      // A death's coordinate is that of its birth in the chain's boundary.
+      if (q > 0)
+        for (const Term& t : to_coordinates(q - 1, morse_.boundary(q, chain), terms))
+          if (bar_of_[q - 1][t.index] != kNone) emit(2 * bar_of_[q - 1][t.index] + 1, t.coeff);
+      contracted.clear();
+      for (const Term& t : to_coordinates(q, chain, terms)) {
+        if (bar_of_[q][t.index] != kNone) emit(2 * bar_of_[q][t.index], t.coeff);
+        else contracted.push_back(t);
+      }
+      if (!lifted) return;
+      pairings_[q].to_filling(contracted);
+      lift = morse_.expand(q + 1, contracted);
+      morse_.add_homotopy(q, chain, false, lift);
+      collect(lift, field_);
+      write(label, q + 1, lift, *lifted);
+    });
+  }
+
+  Rows include(const std::int32_t* coordinates, std::size_t rows) override {
+    Rows out;
+    for_labels(coordinates, rows, kHeader, [&](const std::vector<const std::int32_t*>& group) {
+      const int q = dimension_of(group[0][2]);
+      Terms mortal, essential, below;  // `below` holds the coordinates of the chain's boundary.
+      for (const std::int32_t* row : group) {
+        if (dimension_of(row[2]) != q) no_such_generator();
+        const Term term{births_[row[2] / 2], field_.from_integer(row[3])};
+        const bool death = row[2] % 2;
+        if (death && death_of(q - 1, term.index) == kNone) no_such_generator();
+        if (term.coeff) (death ? below : death_of(q, term.index) == kNone ? essential : mortal).push_back(term);
+      }
+      if (q > 0) {
+        // An essential cell becomes a cycle when its boundary is filled with negative cells.
+        Terms excess;
+        for (const Term& t : essential)
+          for (const Term& face : pairings_[q - 1].boundary(t.index))
+            excess.push_back({face.index, field_.negate(field_.multiply(t.coeff, face.coeff))});
+        pairings_[q - 1].to_coordinates(excess);
+        below.insert(below.end(), excess.begin(), excess.end());
+        pairings_[q - 1].to_filling(below);
+        essential.insert(essential.end(), below.begin(), below.end());
+      }
+      Chain chain = morse_.expand(q, essential);
+      if (!mortal.empty()) {
+        pairings_[q].to_filling(mortal);
+        const Chain cycle = morse_.boundary(q + 1, morse_.expand(q + 1, mortal));
+        chain.insert(chain.end(), cycle.begin(), cycle.end());
+        collect(chain, field_);
+      }
+      write(group[0], q, chain, out);
+    });
+    return out;
+  }
+
+  Rows name(const std::int32_t* generators, std::size_t count, bool witness) override {
+    Rows out(count * width, -1);
+    for (std::size_t i = 0; i < count; ++i) {
+      pulse_.tick();
+      const int q = dimension_of(generators[i]);
+      Index index = births_[generators[i] / 2];
+      if (generators[i] % 2) index = death_of(q - 1, index);
+      if (index == kNone) continue;
+      const Cell cell = gradient_.critical[q][index].cell;
+      if (witness) gradient_.witness(q, cell, &out[i * width]);
+      else gradient_.encode(q, cell, &out[i * width]);
+    }
+    return out;
+  }
+
+ private:
+  static std::int32_t as_int(Index value) { return static_cast<std::int32_t>(value); }
+
+  [[noreturn]] static void no_such_generator() {
+    throw std::invalid_argument("no such generator in this piece; was the input changed while in use?");
+  }
+
+  Columns morse_boundary(int q) {
+    Columns boundary;
+    checked_index(gradient_.critical[q].size());
+    if (gradient_.shortcut_boundary(q, morse_.positive(q - 1), boundary)) return boundary;
+    boundary.starts.reserve(gradient_.critical[q].size() + 1);
+    boundary.terms.reserve(2 * gradient_.critical[q].size());
+    Chain faces;
+    for (const Valued& critical : gradient_.critical[q]) {
+      pulse_.tick(8);
+      faces.clear();
+      gradient_.faces(q, critical.cell, [&](Cell face, Coeff k) { faces.push_back({face, k}); });
+      for (const CellTerm& face : faces) morse_.add_flow(q - 1, face.index, face.coeff, boundary.terms);
+      if (G::kMatchesCells) collect(boundary.terms, field_, boundary.starts.back());
+      boundary.close();
+    }
+    return boundary;
+  }
+
+  Index death_of(int q, Index birth) const {
+    return q < static_cast<int>(pairings_.size()) ? pairings_[q].death_of(birth) : kNone;
+  }
+
+  void list_bars(int q, bool keep_empty) {
+    const std::vector<bool>& positive = morse_.positive(q);
+    bar_of_[q].assign(positive.size(), kNone);
+    for (Index c = 0; c < positive.size(); ++c) {
+      if (!positive[c]) continue;
+      const Index d = death_of(q, c);
+      const double birth = gradient_.critical[q][c].value;
+      const double death = d == kNone ? kInfinity : gradient_.critical[q + 1][d].value;
+      if (birth == death && !keep_empty) continue;
+      bar_of_[q][c] = checked_index(births_.size());
+      births_.push_back(c);
+      bars.push_back(birth);
+      bars.push_back(death);
+    }
+    offsets.push_back(births_.size());
+  }
+
+  int dimension_of(std::int32_t generator) const {
+    const std::size_t bar = static_cast<std::size_t>(generator / 2);
+    if (generator < 0 || bar >= births_.size()) no_such_generator();
+    return static_cast<int>(std::upper_bound(offsets.begin(), offsets.end(), bar) - offsets.begin()) - 1 + generator % 2;
+  }
+
+  Terms& to_coordinates(int q, const Chain& chain, Terms& terms) {
+    terms.clear();
+    for (const CellTerm& t : chain) morse_.add_flow(q, t.index, t.coeff, terms);
+    pairings_[q].to_coordinates(terms);
+    return terms;
+  }
+
+  // Calls visit(rows) for each label, in ascending order. Rows come in runs of one label.
+  template <class Visit>
+  void for_labels(const std::int32_t* data, std::size_t rows, std::size_t stride, Visit visit) {
+    std::vector<std::tuple<std::int32_t, std::int32_t, std::size_t, std::size_t>> runs;
+    for (std::size_t i = 0; i < rows; ++i) {
+      const std::int32_t* row = data + i * stride;
+      if (i > 0 && !std::memcmp(row, row - stride, 2 * sizeof *row)) ++std::get<3>(runs.back());
+      else runs.emplace_back(row[0], row[1], i, i + 1);
+    }
+    std::stable_sort(runs.begin(), runs.end());
+    std::vector<const std::int32_t*> group;
+    for (std::size_t r = 0; r < runs.size(); ++r) {
+      const auto [first, second, begin, end] = runs[r];
+      for (std::size_t i = begin; i < end; ++i) group.push_back(data + i * stride);
+      if (r + 1 < runs.size() && std::get<0>(runs[r + 1]) == first && std::get<1>(runs[r + 1]) == second) continue;
+      pulse_.tick(16 * group.size());
+      visit(group);
+      group.clear();
+    }
+  }
+
+  void write(const std::int32_t* label, int q, const Chain& chain, Rows& out) {
+    std::size_t at = out.size();
+    out.resize(at + chain.size() * (kHeader + width), -1);
+    for (const CellTerm& t : chain) {
+      std::int32_t* row = &out[at];
+      row[0] = label[0];
+      row[1] = label[1];
+      row[2] = q;
+      row[3] = as_int(field_.with_sign(t.coeff, gradient_.encode(q, t.index, row + kHeader)));
+      at += kHeader + width;
+    }
+  }
+
+  G gradient_;
+  Field field_;
+  Morse<G> morse_;
+  std::vector<Pairing> pairings_;           // pairings_[q] pairs dimension q with q + 1.
+  std::vector<std::vector<Index>> bar_of_;  // By dimension and critical cell.
+  Buffer<Index> births_;                    // By bar.
+  Pulse pulse_;
+};
+
+}  // namespace mv

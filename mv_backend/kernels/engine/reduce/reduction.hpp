@@ -1,0 +1,43 @@
+// A reduced piece as Python sees it: its bars, and include, project and lift.
+#pragma once
+
+#include <mutex>
+
+#include "engine/support/sparse.hpp"
+
+namespace mv {
+
+// Bars are numbered through all dimensions. Generator 2b is the birth of bar b, and 2b + 1 its death.
+//
+// Chains and coordinates travel as rows of integers, one for each term. The first two are a label
+// that says which chain the term belongs to:
+//   chain        label, label, dimension, coefficient, the cell's name (`width` numbers)
+//   coordinates  label, label, generator, coefficient
+using Rows = Buffer<std::int32_t>;
+constexpr std::size_t kHeader = 4;
+
+struct Shape {
+  int max_dim;     // Bars are found up to this dimension.
+  bool relations;  // If not, the bars of dimension max_dim are left without their deaths.
+  std::size_t width;
+
+  int top() const { return max_dim + relations; }
+};
+
+class Reduction {
+ public:
+  virtual ~Reduction() = default;
+
+  // `lifted` may be null.
+  virtual void project(const std::int32_t* chains, std::size_t rows, Rows& coordinates, Rows* lifted) = 0;
+  virtual Rows include(const std::int32_t* coordinates, std::size_t rows) = 0;
+  // For each generator its critical cell, or what gives that cell its value; -1 for a missing death.
+  virtual Rows name(const std::int32_t* generators, std::size_t count, bool witness) = 0;
+
+  std::size_t width = 0;
+  Buffer<double> bars;               // Birth and death, bar after bar.
+  std::vector<std::size_t> offsets;  // The first bar of each dimension, and the end.
+  std::mutex in_use;                 // The maps fill caches.
+};
+
+}  // namespace mv

@@ -1,0 +1,107 @@
+#include "engine/rips/links.hpp"
+
+namespace mv {
+namespace {
+
+unsigned count_common(const Word* a, const Word* b, std::size_t words) {
+  unsigned count = 0;
+  for (std::size_t k = 0; k < words; ++k) count += count_bits(a[k] & b[k]);
+  return count;
+}
+
+Index first_bit(const Word* set, std::size_t words) {
+  for (std::size_t k = 0; k < words; ++k)
+    if (set[k]) return static_cast<Index>(64 * k + lowest_bit(set[k]));
+  return kNone;
+}
+
+// The member of `candidates` with the most neighbours in `set`, or kNone.
+Index best_connected(const BitGraph& graph, const Word* candidates, const Word* set) {
+  return dispatch([&](auto) {
+    Word best = 0;
+    for_bits(candidates, graph.words, [&](std::size_t i) {
+      best = std::max(best, Word{count_common(graph.row(i), set, graph.words)} << 32 | (kNone - i));
+    });
+    return kNone - static_cast<Index>(best);
+  });
+}
+
+}  // namespace
+
+Rule LinkMatcher::match(Index edge, const BitGraph& graph, const Word* link) {
+  if (deepest_ == 0) return cone(graph.name(first_bit(link, graph.words)));
+  edge_ = edge;
+  graph_ = graph;
+  scratch_.resize(std::max(scratch_.size(), 3 * deepest_ * graph.words));
+  return match_set(link);
+}
+
+Rule LinkMatcher::match_set(const Word* set) {
+  pulse_.tick(16 * graph_.words);
+  return prefix_.size() + 1 == deepest_ ? match_components(set) : match_around_apex(set);
+}
+
+// At the last level only vertices can be critical: one for each component but the apex's.
+Rule LinkMatcher::match_components(const Word* set) {
+  const std::size_t words = graph_.words;
+  Word *unreached = scratch(0), *frontier = scratch(1);
+  std::copy(set, set + words, unreached);
+  std::fill(frontier, frontier + words, 0);
+  const Index apex = first_bit(set, words);
+  for (Index next = apex;;) {
+    frontier[next / 64] &= ~bit(next);
+    unreached[next / 64] &= ~bit(next);
+    const Word* row = graph_.row(next);
+    Word left = 0;
+    for (std::size_t k = 0; k < words; ++k) {
+      frontier[k] |= row[k] & unreached[k];
+      left |= unreached[k] &= ~row[k];
+    }
+    if (!left) return cone(graph_.name(apex));
+    next = first_bit(frontier, words);
+    if (next == kNone) list_critical(graph_.name(next = first_bit(unreached, words)));
+  }
+}
+
+// Taking the best connected outsider next keeps the sets below it connected, and critical cells few.
+Rule LinkMatcher::match_around_apex(const Word* set) {
+  const std::size_t words = graph_.words, base = pending_.size();
+  Word *placed = scratch(0), *outside = scratch(1), *below = scratch(2);
+  const Index apex = best_connected(graph_, set, set);
+  for (std::size_t k = 0; k < words; ++k) {
+    placed[k] = set[k] & graph_.row(apex)[k];
+    outside[k] = set[k] & ~placed[k];
+  }
+  outside[apex / 64] &= ~bit(apex);
+  for (Index x; (x = best_connected(graph_, outside, placed)) != kNone;) {
+    Word any = 0;
+    for (std::size_t k = 0; k < words; ++k) any |= below[k] = placed[k] & graph_.row(x)[k];
+    Rule rule = kCritical;
+    if (any) {
+      prefix_.push_back(graph_.name(x));
+      rule = match_set(below);
+      prefix_.pop_back();
+    } else {
+      list_critical(graph_.name(x));
+    }
+    pending_.insert(pending_.end(), {graph_.name(x), rule});
+    outside[x / 64] &= ~bit(x);
+    placed[x / 64] |= bit(x);
+  }
+  if (pending_.size() == base) return cone(graph_.name(apex));
+  const Rule rule = 4 * checked_index(branches.size()) + kBranch;
+  branches.insert(branches.end(), {graph_.name(apex), static_cast<Index>((pending_.size() - base) / 2)});
+  branches.insert(branches.end(), pending_.begin() + static_cast<std::ptrdiff_t>(base), pending_.end());
+  pending_.resize(base);
+  return rule;
+}
+
+void LinkMatcher::list_critical(Index last_vertex) {
+  Buffer<Index>& rows = critical[prefix_.size() + 2];
+  rows.push_back(edge_);
+  rows.insert(rows.end(), prefix_.begin(), prefix_.end());
+  rows.push_back(last_vertex);
+  std::sort(rows.end() - static_cast<std::ptrdiff_t>(prefix_.size() + 1), rows.end());
+}
+
+}  // namespace mv

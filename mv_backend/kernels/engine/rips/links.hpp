@@ -1,0 +1,61 @@
+// The Morse matching inside one edge's lower link.
+//
+// The simplices whose latest edge is uv are uv joined with the cliques of its lower link. Choose an
+// apex w there. A clique among w's neighbours is matched by toggling w. Any other clique has a last
+// "outsider" x, in an order that we choose, and is x joined with a clique of the vertices before x
+// that are adjacent to it: the same problem again. An empty set leaves one critical simplex.
+#pragma once
+
+#include "common/interrupt.hpp"
+#include "engine/support/sparse.hpp"
+
+namespace mv {
+
+// How the cliques of a set are matched: 4 * number + tag.
+using Rule = Index;
+constexpr Rule kCone = 0;      // number: the apex, and there are no outsiders to tell apart.
+constexpr Rule kCritical = 1;  // number: free for the caller.
+constexpr Rule kBranch = 2;    // number: a place in `branches` with apex, count, (outsider, rule)...
+
+inline Rule cone(Index apex) { return 4 * apex + kCone; }
+
+// A graph as rows of bits. Bit i stands for vertex names[i], or first + i without names.
+struct BitGraph {
+  const Word* rows;
+  std::size_t stride, words;
+  const Index* names;
+  Index first;
+
+  const Word* row(std::size_t i) const { return rows + i * stride; }
+  Index name(std::size_t i) const { return names ? names[i] : first + static_cast<Index>(i); }
+};
+
+class LinkMatcher {
+ public:
+  // Critical simplices are listed up to dimension `top`.
+  explicit LinkMatcher(int top) : critical(static_cast<std::size_t>(top) + 1), deepest_(static_cast<std::size_t>(top) - 1) {}
+
+  // `link` is not empty. Only its own rows of `graph` are read.
+  Rule match(Index edge, const BitGraph& graph, const Word* link);
+
+  Buffer<Index> branches;
+  // For each dimension from 2 on, rows of the edge's rank and the link's vertices, ascending.
+  std::vector<Buffer<Index>> critical;
+
+ private:
+  Rule match_set(const Word* set);
+  Rule match_components(const Word* set);
+  Rule match_around_apex(const Word* set);
+  void list_critical(Index last_vertex);
+  Word* scratch(std::size_t which) { return scratch_.data() + (3 * prefix_.size() + which) * graph_.words; }
+
+  std::size_t deepest_;  // The most link vertices in a listed simplex.
+  Index edge_ = 0;
+  BitGraph graph_{};
+  std::vector<Index> prefix_;  // The outsiders that led to the current set.
+  Buffer<Word> scratch_;
+  Buffer<Index> pending_;
+  Pulse pulse_;
+};
+
+}  // namespace mv

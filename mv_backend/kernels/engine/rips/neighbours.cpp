@@ -1,0 +1,211 @@
+#include "engine/rips/neighbours.hpp"
+
+#include <stdexcept>
+
+namespace mv {
+namespace {
+
+// Quickselect without unpredictable branches. Ties slow it down, so it hands over after a few rounds.
+template <class Keyed>
+void select(Keyed* begin, Keyed* nth, Keyed* end) {
+  for (int round = 0; round < 24 && end - begin > 4; ++round) {
+    const double a = begin->key, b = begin[(end - begin) / 2].key, c = end[-1].key;
+    const double pivot = std::max(std::min(a, b), std::min(std::max(a, b), c));
+    Keyed* cut = begin;
+    for (Keyed* item = begin; item != end; ++item) {
+      const Keyed moved = *item;
+      *item = *cut;
+      *cut = moved;
+      cut += moved.key < pivot;
+    }
+    if (cut == nth) return;
+    if (cut == begin) break;
+    (cut < nth ? begin : end) = cut;
+  }
+  std::nth_element(begin, nth, end, [](const Keyed& a, const Keyed& b) { return a.key < b.key; });
+}
+
+}  // namespace
+
+PointTree::PointTree(const double* points, std::size_t count, std::size_t dim, double magnitude) : count_(count), dim_(dim) {
+  const Index leaves = (checked_index(count) + kLeaf - 1) / kLeaf;
+  if (!leaves) return;
+  if (!std::all_of(points, points + count * dim, [=](double x) { return std::abs(x) <= magnitude; }) || std::isinf(magnitude))
+    throw std::invalid_argument("a coordinate is not finite, or has changed since the complex was made");
+  if (magnitude > 1e100) scale_ = std::ldexp(1.0, 400 - std::ilogb(magnitude));
+  if (magnitude > 0 && magnitude < 1e-70) scale_ = std::ldexp(1.0, std::min(1000, -std::ilogb(magnitude)));
+
+  Buffer<Keyed> items(count);
+  for (Index i = 0; i < count; ++i) items[i].row = i;
+  Pulse pulse;
+  split(points, items.data(), 0, leaves, pulse);
+
+  rows_.resize(count);
+  coordinates_.resize(std::size_t{leaves} * dim * kLeaf);
+  for (std::size_t i = 0; i < std::size_t{leaves} * kLeaf; ++i) {
+    const Index row = items[std::min(i, count - 1)].row;  // The last leaf is padded with its last point.
+    if (i < count) rows_[i] = row;
+    for (std::size_t a = 0; a < dim; ++a)
+      coordinates_[(i / kLeaf * dim + a) * kLeaf + i % kLeaf] = points[row * dim + a] * scale_;
+  }
+  measure_boxes();
+}
+
+void PointTree::split(const double* points, Keyed* items, Index first_leaf, Index end_leaf, Pulse& pulse) {
+  const std::size_t node = nodes_.size();
+  nodes_.push_back({first_leaf, end_leaf, kNone});
+  if (end_leaf - first_leaf == 1) return;
+  const Index middle = (first_leaf + end_leaf) / 2;
+  Keyed *begin = items + std::size_t{first_leaf} * kLeaf, *end = items + std::min(count_, std::size_t{end_leaf} * kLeaf);
+  const std::size_t size = static_cast<std::size_t>(end - begin);
+  pulse.tick(size);
+
+  std::size_t axis = 0;
+  double widest = -1;
+  for (std::size_t a = 0; a < dim_; ++a) {
+    double low = kInfinity, high = -kInfinity;
+    for (std::size_t i = 0; i < size; i += size / 24) {
+      low = std::min(low, points[begin[i].row * dim_ + a]);
+      high = std::max(high, points[begin[i].row * dim_ + a]);
+    }
+    if (high - low > widest) widest = high - low, axis = a;
+  }
+  if (dim_) {
+    for (Keyed* item = begin; item != end; ++item) item->key = points[item->row * dim_ + axis];
+    select(begin, items + std::size_t{middle} * kLeaf, end);
+  }
+  split(points, items, first_leaf, middle, pulse);
+  nodes_[node].right = static_cast<Index>(nodes_.size());
+  split(points, items, middle, end_leaf, pulse);
+}
+
+void PointTree::measure_boxes() {
+  boxes_.resize(nodes_.size() * 2 * dim_);
+  for (Index n = static_cast<Index>(nodes_.size()); n-- > 0;) {
+    double *low = boxes_.data() + std::size_t{n} * 2 * dim_, *high = low + dim_;
+    for (std::size_t a = 0; a < dim_; ++a) {
+      if (nodes_[n].right != kNone) {
+        low[a] = std::min(box(n + 1)[a], box(nodes_[n].right)[a]);
+        high[a] = std::max(box(n + 1)[dim_ + a], box(nodes_[n].right)[dim_ + a]);
+        continue;
+      }
+      const double* x = leaf(nodes_[n].first_leaf) + a * kLeaf;
+      double least = x[0], greatest = x[0];
+      for (Index i = 1; i < kLeaf; ++i) least = std::min(least, x[i]), greatest = std::max(greatest, x[i]);
+      low[a] = least, high[a] = greatest;
+    }
+  }
+}
+
+// Axes are summed in order, so a length is the same in every piece and on every processor. Rounding
+// is monotone, so the gaps below, summed in the same order, never exceed the distances they bound.
+inline void PointTree::squared_distances(Index point, Index l, double* out) const {
+  const double *from = leaf(point / kLeaf) + point % kLeaf, *to = leaf(l);
+  double sums[kLeaf] = {};
+  for (std::size_t a = 0; a < dim_; ++a, from += kLeaf, to += kLeaf) {
+    const double x = *from;
+    for (Index i = 0; i < kLeaf; ++i) sums[i] += (to[i] - x) * (to[i] - x);
+  }
+  std::copy(sums, sums + kLeaf, out);
+}
+
+inline void PointTree::squared_gaps(Index l, Index node, double* out) const {
+  const double* x = leaf(l);
+  double sums[kLeaf] = {};
+  for (std::size_t a = 0; a < dim_; ++a, x += kLeaf) {
+    const double low = box(node)[a], high = box(node)[dim_ + a];
+    for (Index i = 0; i < kLeaf; ++i) {
+      const double raised = x[i] > low ? x[i] : low, gap = x[i] - (raised < high ? raised : high);
+      sums[i] += gap * gap;
+    }
+  }
+  std::copy(sums, sums + kLeaf, out);
+}
+
+inline double PointTree::squared_gap(Index a, Index b) const {
+  double sum = 0;
+  for (std::size_t k = 0; k < dim_; ++k) {
+    const double gap = std::max(0.0, std::max(box(a)[k] - box(b)[dim_ + k], box(b)[k] - box(a)[dim_ + k]));
+    sum += gap * gap;
+  }
+  return sum;
+}
+
+double PointTree::enclosing_radius(double limit) const {
+  if (!count_) return limit;
+  for (std::size_t a = 0; a < dim_; ++a)
+    if (box(0)[dim_ + a] - box(0)[a] > 2 * limit * scale_) return limit;
+  return dispatch([&](auto isa) {
+    Pulse pulse;
+    const Index leaves = nodes_[0].end_leaf;
+    double best = (limit * scale_) * (limit * scale_), squares[kLeaf];
+    bool improved = false;
+    Index witness = 0;  // The leaf that was too far from the last point is likely too far from this one.
+    // Visiting the points out of order makes improvements, which scan every leaf, rare.
+    for (std::size_t start = 0; start < 61; ++start) {
+      for (std::size_t point = start * 37 % 61; point < count_; point += 61) {
+        double farthest = 0;
+        Index seen = 0;
+        for (; seen < leaves; ++seen, witness = witness + 1 == leaves ? 0 : witness + 1) {
+          squared_distances(static_cast<Index>(point), witness, squares);
+          if (at_most<kLeaf, 0>(isa, squares, &best) != bits_below(kLeaf)) break;
+          farthest = std::max(farthest, *std::max_element(squares, squares + kLeaf));
+        }
+        pulse.tick((1 + seen) * (1 + dim_));
+        if (seen < leaves) continue;
+        best = farthest, improved = true;
+        if (best == 0) return 0.0;
+      }
+    }
+    return improved ? std::min(limit, std::sqrt(best) / scale_) : limit;
+  });
+}
+
+Edges PointTree::pairs_within(double radius) const {
+  Edges edges;
+  // A little too wide: the length itself decides.
+  const double bound = (radius * scale_) * (radius * scale_) * (1 + 1e-14) + 1e-300, unscale = 1 / scale_;
+  radius = std::min(radius, std::numeric_limits<double>::max());
+  std::size_t found = 0;
+  dispatch([&](auto isa) {
+    Pulse pulse;
+    std::vector<Index> stack;
+    double squares[kLeaf];
+    for (Index home = 0; home < nodes_.size(); ++home) {
+      if (nodes_[home].right != kNone) continue;
+      const Index a = nodes_[home].first_leaf;
+      for (stack.assign(1, 0); !stack.empty();) {
+        const Index node = stack.back();
+        stack.pop_back();
+        if (nodes_[node].end_leaf <= a || squared_gap(home, node) > bound) continue;
+        if (nodes_[node].right != kNone) {
+          stack.insert(stack.end(), {nodes_[node].right, node + 1});
+          continue;
+        }
+        const Index b = nodes_[node].first_leaf;
+        if (edges.size() < found + kLeaf * kLeaf) {
+          // Each pair is found from its first leaf, so the rate so far is a slight overestimate.
+          const std::size_t expected = a < 16 ? 0 : found / a * nodes_[0].end_leaf / 8 * 9;
+          edges.resize(std::clamp(expected, found + found / 2, 64 * found) + 8 * kLeaf * kLeaf);
+          checked_index(found);
+        }
+        pulse.tick(kLeaf * (1 + dim_));
+        squared_gaps(a, node, squares);
+        for (Word near = at_most<kLeaf, 0>(isa, squares, &bound) & occupied(a); near; near &= near - 1) {
+          const Index i = lowest_bit(near), u = a * kLeaf + i;
+          squared_distances(u, b, squares);
+          Word hits = at_most<kLeaf, 0>(isa, squares, &bound) & occupied(b) & ~bits_below(a == b ? i + 1 : 0);
+          for (; hits; hits &= hits - 1) {
+            const double length = std::sqrt(squares[lowest_bit(hits)]) * unscale;
+            edges[found] = {length, u, b * kLeaf + lowest_bit(hits)};
+            found += length <= radius;
+          }
+        }
+      }
+    }
+  });
+  edges.resize(found);
+  return edges;
+}
+
+}  // namespace mv

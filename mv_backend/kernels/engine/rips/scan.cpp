@@ -1,0 +1,165 @@
+#include "engine/rips/scan.hpp"
+
+namespace mv {
+namespace {
+
+// A vertex of `link` that is adjacent to all the rest, or kNone. An apex is adjacent to every
+// vertex, so each failed guess, and the vertex that it missed, strike out their non-neighbours.
+template <class Count, class Row>
+Index find_apex(const Word* link, Word* candidates, Count words, Index guess, Row row_of) {
+  for (std::size_t k = 0; k < words; ++k) candidates[k] = link[k];
+  for (;;) {
+    const Word* row = row_of(guess);
+    std::size_t k = 0;
+    Word missed = 0;
+    for (; k < words && !(missed = link[k] & ~row[k] & ~(k == guess / 64 ? bit(guess) : 0)); ++k) continue;
+    if (!missed) return guess;
+    const Word* other = row_of(static_cast<Index>(64 * k + lowest_bit(missed)));
+    for (k = 0; k < words; ++k) candidates[k] &= row[k] & other[k];
+    for (k = 0; k < words && !candidates[k]; ++k) continue;
+    if (k == words) return kNone;
+    guess = static_cast<Index>(64 * k + lowest_bit(candidates[k]));
+  }
+}
+
+// For sparse graphs: tabulates the ranks among one vertex's neighbours, and reads the links of its
+// edges off that table. Each edge belongs to its end of lower degree, which keeps hubs cheap.
+class StarScan {
+ public:
+  StarScan(const Edges& edges, const Adjacency& adjacency, LinkMatcher& matcher)
+      : adjacency_(adjacency), matcher_(matcher), place_(adjacency.size(), kNone) {
+    owned_ = Adjacency(edges, adjacency.size(), [&](const Edge& e, auto list) {
+      const Index swap = adjacency.degree(e.v) < adjacency.degree(e.u) ? e.u ^ e.v : 0;
+      list(e.u ^ swap, e.v ^ swap);
+    });
+  }
+
+  void run(Rule* rules) {
+    for (Index u = 0; u < adjacency_.size(); ++u) {
+      const Span<Neighbour> owned = owned_[u];
+      if (!owned.size()) continue;
+      tabulate(u, owned[owned.size() - 1].rank);
+      for (const Neighbour& edge : owned) {
+        const Index i = place_[edge.vertex];
+        rules[edge.rank] = i <= 64 ? classify(i, edge.rank, std::integral_constant<std::size_t, 1>{})
+                                   : classify(i, edge.rank, words_for(i));
+        pulse_.tick(i);
+      }
+      for (const Index v : names_) place_[v] = kNone;
+    }
+  }
+
+ private:
+  void tabulate(Index u, std::int32_t last_rank) {
+    names_.clear();
+    centre_ = adjacency_[u].begin();
+    for (const Neighbour& n : adjacency_[u]) {
+      if (n.rank > last_rank) break;
+      place_[n.vertex] = static_cast<Index>(names_.size());
+      names_.push_back(n.vertex);
+    }
+    // One spare row and column take the writes for vertices outside the star, which saves a branch.
+    const Index size = static_cast<Index>(names_.size());
+    stride_ = (size + 16) / 16 * 16;
+    ranks_.resize(std::max(ranks_.size(), (size + 1) * stride_));
+    std::int32_t* ranks = ranks_.data();
+    std::memset(ranks, 0x7f, size * stride_ * sizeof *ranks);
+    for (std::size_t i = 0; i < size; ++i) {
+      for (const Neighbour& n : owned_[names_[i]]) {
+        const std::size_t j = std::min(place_[n.vertex], size);
+        ranks[i * stride_ + j] = ranks[j * stride_ + i] = n.rank;
+      }
+      pulse_.tick(size);
+    }
+    bits_.resize(std::max(bits_.size(), (size + 2) * words_for(size)));
+  }
+
+  // The neighbours are in rank order, so the link of the edge to the i-th lies among the first i.
+  template <class Count>
+  Rule classify(Index i, std::int32_t rank, Count words) {
+    Word *link = bits_.data(), *candidates = link + words, *rows = candidates + words;
+    const auto read_row = [&](std::size_t j, Word* out) {
+      for (std::size_t k = 0; k < words; ++k)
+        out[k] = less_than(&ranks_[j * stride_ + 64 * k], std::min<std::size_t>(64, i - 64 * k), rank);
+      return out;
+    };
+    const auto row_of = [&](std::size_t j) { return read_row(j, rows + j * words); };
+    read_row(i, link);
+    link[words - 1] &= bits_below(i - 64 * (words - 1));
+
+    // The vertex that joined the link first tends to lie in its middle.
+    Word earliest = ~Word{0};
+    const std::int32_t* to_other_end = &ranks_[i * stride_];
+    const Neighbour* to_centre = centre_;
+    for_bits(link, words, [&](std::size_t j) {
+      earliest = std::min(earliest, static_cast<Word>(std::max(to_other_end[j], to_centre[j].rank)) << 32 | j);
+    });
+    if (earliest == ~Word{0}) return kCritical;
+    const Index apex = find_apex(link, candidates, words, static_cast<Index>(earliest), row_of);
+    if (apex != kNone) return cone(names_[apex]);
+    for_bits(link, words, row_of);
+    return matcher_.match(static_cast<Index>(rank), {rows, words, words, names_.data(), 0}, link);
+  }
+
+  const Adjacency& adjacency_;
+  Adjacency owned_;
+  LinkMatcher& matcher_;
+  const Neighbour* centre_ = nullptr;
+  std::vector<Index> place_;
+  Buffer<Index> names_;
+  Buffer<std::int32_t> ranks_;
+  std::size_t stride_ = 0;
+  Buffer<Word> bits_;
+  Pulse pulse_;
+};
+
+// For dense graphs: the adjacency matrix as bits, which grows as the edges enter.
+template <class Count>
+void scan_bitsets(const Edges& edges, std::size_t vertices, Count words, LinkMatcher& matcher, Rule* rules) {
+  std::vector<Word> matrix(vertices * words, 0), link(words), candidates(words);
+  Pulse pulse;
+  for (Index e = 0; e < edges.size(); ++e) {
+    pulse.tick(words);
+    Word *a = &matrix[edges[e].u * words], *b = &matrix[edges[e].v * words];
+    for (std::size_t k = 0; k < words; ++k) link[k] = a[k] & b[k];
+    std::size_t low = 0, high = words;
+    while (low < high && !link[low]) ++low;
+    if (low == high) {
+      rules[e] = kCritical;
+    } else {
+      while (!link[high - 1]) --high;
+      const BitGraph graph{&matrix[64 * low * words + low], words, high - low, nullptr, static_cast<Index>(64 * low)};
+      // Vertices are numbered along a space-filling order, so the middle word is a fair guess.
+      std::size_t middle = (low + high) / 2;
+      while (!link[middle]) ++middle;
+      const Index guess = static_cast<Index>(64 * (middle - low) + lowest_bit(link[middle]));
+      const Index apex = find_apex(&link[low], candidates.data(), graph.words, guess, [&](Index i) { return graph.row(i); });
+      rules[e] = apex != kNone ? cone(graph.name(apex)) : matcher.match(e, graph, &link[low]);
+    }
+    a[edges[e].v / 64] |= bit(edges[e].v);
+    b[edges[e].u / 64] |= bit(edges[e].u);
+  }
+}
+
+// A star costs about the square of its degree, and an edge in the matrix about one row.
+bool bitsets_are_cheaper(const Edges& edges, const Adjacency& adjacency) {
+  double stars = 0;
+  for (Index v = 0; v < adjacency.size(); ++v) stars += static_cast<double>(adjacency.degree(v)) * adjacency.degree(v);
+  const double rows = static_cast<double>(words_for(adjacency.size())), count = static_cast<double>(edges.size());
+  return rows * count * 3 < stars && rows * static_cast<double>(adjacency.size()) < 16 * count;
+}
+
+}  // namespace
+
+Buffer<Rule> scan_links(const Edges& edges, const Adjacency& adjacency, LinkMatcher& matcher, Scan method) {
+  Buffer<Rule> rules(edges.size());
+  if (method == Scan::Bitsets || (method == Scan::Cheapest && bitsets_are_cheaper(edges, adjacency))) {
+    dispatch([&](auto) { scan_bitsets(edges, adjacency.size(), words_for(adjacency.size()), matcher, rules.data()); });
+  } else {
+    StarScan scan(edges, adjacency, matcher);
+    dispatch([&](auto) { scan.run(rules.data()); });
+  }
+  return rules;
+}
+
+}  // namespace mv

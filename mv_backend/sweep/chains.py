@@ -1,0 +1,67 @@
+"""Chains as they travel between tasks: int32 rows, one for each term.
+
+A chain's row is ``SOURCE, LABEL, DIMENSION, COEFFICIENT`` and then the name of a cell: a simplex's
+vertices, padded with -1, or a cube's coordinates on the doubled grid. A row of coordinates has a
+``GENERATOR`` in place of the dimension, and no cell. Rows with the same source and label are one
+chain. In a piece, generator 2b is the birth of bar b and 2b + 1 its death.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from mv_backend._arrays import Int32s, Numbers
+from mv_backend.covers import Nerve
+
+SOURCE, LABEL, DIMENSION, COEFFICIENT, CELL = range(5)
+GENERATOR = DIMENSION
+
+#: Chains that were sent to a nerve simplex, each with the sign of the face that it is.
+Inbox = list[tuple[int, Int32s]]
+
+
+def coordinates(
+    source: Numbers | int, labels: Numbers | int, generators: Numbers, coefficients: Numbers | int
+) -> Int32s:
+    rows = np.empty((len(generators), CELL), dtype=np.int32)
+    rows[:, SOURCE], rows[:, LABEL], rows[:, GENERATOR], rows[:, COEFFICIENT] = (
+        source,
+        labels,
+        generators,
+        coefficients,
+    )
+    return rows
+
+
+def signed_sum(terms: Sequence[tuple[int, Int32s]]) -> Int32s:
+    """A new array with the rows of all the chains, each times its sign."""
+    rows = np.concatenate([chains for _, chains in terms])
+    end = 0
+    for sign, chains in terms:
+        end += len(chains)
+        if sign < 0:
+            rows[end - len(chains) : end, COEFFICIENT] *= -1
+    return rows
+
+
+def alternate(chains: Int32s) -> Int32s:
+    """Multiply each q-chain by (-1)^q, in place: this makes the Čech differential anticommute with d."""
+    chains[:, COEFFICIENT] *= 1 - 2 * (chains[:, DIMENSION] & 1)
+    return chains
+
+
+class Post:
+    """Carries chains from each nerve simplex to its faces."""
+
+    def __init__(self, nerve: Nerve) -> None:
+        self._simplices = nerve.simplices
+        self._numbers = {simplex: k for k, simplex in enumerate(nerve.simplices)}
+        self.inboxes: defaultdict[int, Inbox] = defaultdict(list)
+        self.bytes_sent = 0
+
+    def send(self, sender: int, chains: Int32s) -> None:
+        simplex = self._simplices[sender]
+        for k in range(len(simplex) if len(chains) else 0):
+            self.inboxes[self._numbers[simplex[:k] + simplex[k + 1 :]]].append((1 - 2 * (k % 2), chains))
+            self.bytes_sent += chains.nbytes
