@@ -1,0 +1,55 @@
+"""GUDHI's AlphaComplex: its geometry, and our trees."""
+
+from typing import Any
+
+import gudhi
+import numpy as np
+
+from mv_backend.adapters._arrays import finite_points, real_array
+from mv_backend.adapters.gudhi._tree import SimplexTree, adopt
+
+
+class AlphaComplex(gudhi.AlphaComplex):
+    """A `gudhi.AlphaComplex` whose trees have their persistence computed by `mv_backend`.
+
+    Parameters
+    ----------
+    points : array-like of shape (n, d)
+    weights : array-like of shape (n,), optional
+    precision : {"fast", "safe", "exact"}
+    cover, n_jobs : optional
+        As in `mv_backend.persistence`, for the trees that this creates.
+
+    Examples
+    --------
+    >>> AlphaComplex(points=[[0, 0], [6, 0], [3, 4]]).create_simplex_tree().persistence()[0]
+    (1, (9.0, 9.765625))
+    """
+
+    def __init__(
+        self,
+        points: Any = (),
+        weights: Any = None,
+        precision: str = "safe",
+        *,
+        cover: Any = "auto",
+        n_jobs: int | None = None,
+    ) -> None:
+        if weights is not None:
+            weights = np.ascontiguousarray(real_array(weights, "weights"))
+            if not np.isfinite(weights).all():
+                raise ValueError(
+                    f"weights[{np.isfinite(weights).argmin()}] is NaN or infinite; make it finite"
+                )
+        super().__init__(finite_points(points), weights, precision)
+        self._cover, self._n_jobs = cover, n_jobs
+
+    def create_simplex_tree(
+        self,
+        max_alpha_square: float = float("inf"),
+        default_filtration_value: bool = False,
+        output_squared_values: bool = True,
+    ) -> SimplexTree:
+        """The tree of the simplices whose squared radius is at most `max_alpha_square`."""
+        tree = super().create_simplex_tree(max_alpha_square, default_filtration_value, output_squared_values)
+        return adopt(tree, self._cover, self._n_jobs)

@@ -1,0 +1,32 @@
+"""The pixels behind the bars of a cubical complex, in GUDHI's shapes."""
+
+import math
+
+import numpy as np
+
+from mv_backend.adapters._arrays import Array
+from mv_backend.adapters._barcode import Barcode
+from mv_backend.adapters._grid import Grid
+from mv_backend.adapters.gudhi._queries import trimmed
+from mv_backend.sweep.whole import Whole
+
+
+def pixel_pairs(barcode: Barcode, grid: Grid) -> list[list[Array]]:
+    """By dimension, the pixels of the finite bars and of the others, row for row with the bars."""
+    whole = Whole(grid.complex, barcode.degrees - 1, barcode.field)
+    finite, essential = [], []
+    for q, bars in enumerate(barcode.bars):
+        pairs = whole.pairs(q)
+        rows = barcode.select(pairs.bars)
+        pixels = np.empty((len(bars), 2), np.int64)
+        lasting = bars[:, 0] < bars[:, 1]
+        for end, places in enumerate([pairs.birth_critical, pairs.death_critical]):
+            pixels[lasting, end] = np.ravel_multi_index(places[rows].T, grid.array.shape, "clip", "F")
+        if not lasting.all():
+            # The engine never sees these pairs. Both ends come from a pixel of the bar's value.
+            levels, first = np.unique(grid.array.ravel("F"), return_index=True)
+            pixels[~lasting] = first[np.searchsorted(levels, bars[~lasting])]
+        dies = bars[:, 1] < math.inf
+        finite.append(pixels[dies])
+        essential.append(pixels[~dies, 0])
+    return [trimmed(finite), trimmed(essential)]

@@ -1,0 +1,76 @@
+"""The methods that trees and cubical complexes share.
+
+GUDHI's compiled classes admit no second base, so each class adopts these functions by name.
+"""
+
+import gc
+import math
+import operator
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+
+from mv_backend.adapters._arrays import Array
+from mv_backend.adapters._barcode import Barcode
+
+Diagram = list[tuple[int, tuple[float, float]]]
+
+
+def computed(space: Any, method: str) -> Barcode:
+    """The barcode of the last `compute_persistence`. As in GUDHI, edits do not discard it."""
+    if space._barcode is None:
+        raise RuntimeError(f"compute_persistence() must be called before {method}()")
+    return space._barcode
+
+
+def workers(space: Any, cover: Any, n_jobs: int | None) -> tuple[Any, int | None]:
+    """The `cover` and `n_jobs` of one call, or else those that the complex was built with."""
+    return space._cover if cover is None else cover, space._n_jobs if n_jobs is None else n_jobs
+
+
+def as_list(barcode: Barcode) -> Diagram:
+    """All the bars, by falling dimension and then falling length."""
+    diagram: Diagram = []
+    # The tuples form no cycles, yet the collector's passes over them would triple the time.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        for q in reversed(range(barcode.degrees)):
+            births, deaths = barcode.intervals(q).T
+            with np.errstate(invalid="ignore", over="ignore"):
+                order = np.argsort(births - deaths)
+            diagram += zip(repeat(q), zip(births[order].tolist(), deaths[order].tolist(), strict=True))
+    finally:
+        if collecting:
+            gc.enable()
+    return diagram
+
+
+def is_persistence_defined(self: Any) -> bool:
+    return self._barcode is not None
+
+
+def persistence_intervals_in_dimension(self: Any, dimension: int) -> Array:
+    """The bars of one dimension: a (k, 2) array by rising death, empty if there are none."""
+    return computed(self, "persistence_intervals_in_dimension").intervals(operator.index(dimension))
+
+
+def betti_numbers(self: Any) -> list[int]:
+    """For each dimension, the number of classes that no cell kills."""
+    return [int((bars[:, 1] == math.inf).sum()) for bars in computed(self, "betti_numbers").bars]
+
+
+def persistent_betti_numbers(self: Any, from_value: float, to_value: float) -> list[int]:
+    """For each dimension, the number of bars born by `from_value` that outlive `to_value`."""
+    barcode, counts = computed(self, "persistent_betti_numbers"), []
+    for bars in barcode.bars:
+        births, deaths = barcode.restore(bars).T
+        alive = (deaths > to_value) | (bars[:, 1] == math.inf)
+        counts.append(int((alive & (births <= from_value)).sum()))
+    return counts
+
+
+def trimmed(arrays: list[Array]) -> list[Array]:
+    """Arrays by dimension, up to the last that is not empty."""
+    return arrays[: max((q + 1 for q, array in enumerate(arrays) if len(array)), default=0)]

@@ -1,0 +1,182 @@
+"""GUDHI's SimplexTree, with every persistence method replaced."""
+
+import os
+from typing import Any
+
+import gudhi
+import numpy as np
+
+from mv_backend.adapters._arrays import Array
+from mv_backend.adapters._barcode import Barcode
+from mv_backend.adapters._listed import Listed
+from mv_backend.adapters.gudhi import _queries
+from mv_backend.adapters.gudhi._extended import subdiagrams
+from mv_backend.adapters.gudhi._pairs import SimplexPairs
+from mv_backend.adapters.gudhi._queries import Diagram, as_list, computed, workers
+
+
+class SimplexTree(gudhi.SimplexTree):
+    """A `gudhi.SimplexTree` whose persistence is computed by `mv_backend`.
+
+    Parameters
+    ----------
+    other : gudhi.SimplexTree, optional
+        A tree to copy.
+    cover, n_jobs : optional
+        As in `mv_backend.persistence`. A call that computes persistence may override them.
+
+    Examples
+    --------
+    >>> tree = SimplexTree()
+    >>> for simplex, value in [([0, 1], 1.0), ([1, 2], 1.0), ([0, 2], 2.0), ([0, 1, 2], 5.0)]:
+    ...     _ = tree.insert(simplex, value)
+    >>> tree.persistence()
+    [(1, (2.0, 5.0)), (0, (1.0, inf))]
+    """
+
+    # Defaults, because trees are also made by unpickling and by `adopt`.
+    _barcode: Barcode | None = None
+    _pairs: SimplexPairs | None = None
+    _cover: Any = "auto"
+    _n_jobs: int | None = None
+    _range: tuple[float, float] | None = None  # Of the vertices' values before `extend_filtration`.
+
+    def __init__(self, other: Any = None, *, cover: Any = "auto", n_jobs: int | None = None) -> None:
+        super().__init__(other)
+        self._cover, self._n_jobs, self._range = cover, n_jobs, getattr(other, "_range", None)
+
+    @staticmethod
+    def create_from_array(filtrations: Any, max_filtration: float = float("inf")) -> "SimplexTree":
+        """The graph with the diagonal as its vertices' values and the upper triangle as its edges'."""
+        return adopt(gudhi.SimplexTree.create_from_array(filtrations, max_filtration))
+
+    def copy(self) -> "SimplexTree":
+        """An independent tree with the same simplices, whose persistence is not yet computed."""
+        return SimplexTree(self, cover=self._cover, n_jobs=self._n_jobs)
+
+    def __deepcopy__(self, memo: Any = None) -> "SimplexTree":
+        return self.copy()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        settings = {"_cover": self._cover, "_n_jobs": self._n_jobs, "_range": self._range}
+        return _unpickle, (type(self), self.__getstate__(), settings)
+
+    def _snapshot(self, with_top: bool, with_zero_length: bool) -> Any:
+        """The filtration as it stands, in a form that can give the bars asked for."""
+        return Listed(self)
+
+    def compute_persistence(
+        self,
+        homology_coeff_field: int = 11,
+        min_persistence: float = 0,
+        persistence_dim_max: bool = False,
+        *,
+        cover: Any = None,
+        n_jobs: int | None = None,
+    ) -> "SimplexTree":
+        """Compute persistence for the other methods to report, and return the tree.
+
+        Parameters
+        ----------
+        homology_coeff_field : int
+            A prime below 65,536.
+        min_persistence : float
+            A finite bar must be longer than this. Any negative value keeps those of zero length.
+        persistence_dim_max : bool
+            Whether to include homology in the dimension of the complex itself.
+        cover, n_jobs : optional
+            As in `mv_backend.persistence`; by default, those that the tree was built with.
+        """
+        with_top = bool(persistence_dim_max)
+        filtration = self._snapshot(with_top, min_persistence < 0)
+        degrees, spread = self.dimension() + with_top, workers(self, cover, n_jobs)
+        barcode = Barcode(filtration, degrees, homology_coeff_field, min_persistence, *spread).compute()
+        self._barcode, self._pairs = barcode, None
+        return self
+
+    def persistence(
+        self,
+        homology_coeff_field: int = 11,
+        min_persistence: float = 0,
+        persistence_dim_max: bool = False,
+        *,
+        cover: Any = None,
+        n_jobs: int | None = None,
+    ) -> Diagram:
+        """Call `compute_persistence`, and list `(dimension, (birth, death))`, highest and longest first."""
+        self.compute_persistence(
+            homology_coeff_field, min_persistence, persistence_dim_max, cover=cover, n_jobs=n_jobs
+        )
+        return as_list(computed(self, "persistence"))
+
+    persistence_intervals_in_dimension = _queries.persistence_intervals_in_dimension
+    betti_numbers = _queries.betti_numbers
+    persistent_betti_numbers = _queries.persistent_betti_numbers
+    _is_persistence_defined = _queries.is_persistence_defined
+
+    def _simplex_pairs(self, method: str) -> SimplexPairs:
+        if self._pairs is None:
+            self._pairs = SimplexPairs(computed(self, method))
+        return self._pairs
+
+    def persistence_pairs(self) -> list[tuple[list[int], list[int]]]:
+        """The simplex that starts each bar and the one that ends it, or `[]`; vertices descend."""
+        return self._simplex_pairs("persistence_pairs").as_list()
+
+    def lower_star_persistence_generators(self) -> tuple[list[Array], list[Array]]:
+        """By dimension, the (n, 2) vertices behind the finite bars, and the (m,) behind the others."""
+        return self._simplex_pairs("lower_star_persistence_generators").lower_star_generators()
+
+    def flag_persistence_generators(self) -> tuple[Array, list[Array], Array, list[Array]]:
+        """The vertices and edges behind the bars: finite H0, other finite, essential H0, other essential."""
+        return self._simplex_pairs("flag_persistence_generators").flag_generators()
+
+    def write_persistence_diagram(self, persistence_file: str | os.PathLike[str]) -> "SimplexTree":
+        """Write one line `dimension birth death` for each bar, and return the tree."""
+        diagram = as_list(computed(self, "write_persistence_diagram"))
+        with open(persistence_file, "w") as file:
+            file.writelines(f"{q} {birth!r} {death!r}\n" for q, (birth, death) in diagram)
+        return self
+
+    def extend_filtration(self) -> None:
+        """Turn the tree into the cone that `extended_persistence` needs, from its vertices' values."""
+        values = np.array([value for _, value in self.get_skeleton(0)] or [0.0])
+        if not np.isfinite(values).all():
+            raise ValueError("a vertex's value is infinite or NaN; extended persistence needs finite ones")
+        super().extend_filtration()
+        self._range = values.min(), values.max()
+
+    def extended_persistence(
+        self,
+        homology_coeff_field: int = 11,
+        min_persistence: float = 0,
+        *,
+        cover: Any = None,
+        n_jobs: int | None = None,
+    ) -> list[Diagram]:
+        """The ordinary, relative, extended+ and extended- diagrams, after `extend_filtration`."""
+        if self._range is None:
+            raise RuntimeError(
+                "extend_filtration() must be called on this tree before extended_persistence()"
+            )
+        # As in GUDHI, later queries are about the cone, with its bars of zero length.
+        cone = Barcode(
+            Listed(self), self.dimension(), homology_coeff_field, -1, *workers(self, cover, n_jobs)
+        )
+        diagrams = subdiagrams(cone, *self._range, min_persistence)
+        self._barcode, self._pairs = cone, None
+        return diagrams
+
+
+def adopt(tree: Any, cover: Any = "auto", n_jobs: int | None = None) -> SimplexTree:
+    """Make a tree that GUDHI has just built one of ours, without copying it."""
+    tree.__class__ = SimplexTree
+    tree._cover, tree._n_jobs = cover, n_jobs
+    return tree
+
+
+def _unpickle(kind: type[SimplexTree], state: Array, settings: dict[str, Any]) -> SimplexTree:
+    tree = kind.__new__(kind)
+    tree.__setstate__(state)
+    vars(tree).update(settings)
+    return tree

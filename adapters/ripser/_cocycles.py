@@ -1,0 +1,39 @@
+"""Representative cocycles, in ripser.py's layout."""
+
+import math
+
+import numpy as np
+
+from mv_backend import Rips
+from mv_backend.adapters._arrays import Array
+from mv_backend.adapters._cliques import cliques, edge_values
+from mv_backend.adapters._edges import edges_of
+from mv_backend.sweep.whole import Whole
+
+
+def cocycles(space: Rips, max_dim: int, field: int, labels: Array) -> list[list[Array]]:
+    """For each bar above dimension 0, in ripser.py's order, rows of descending vertices and a coefficient.
+
+    Each is a cocycle of the complex at every value before its bar's death, and first differs from
+    zero at the birth. Vertex i is reported as `labels[i]`.
+    """
+    whole = Whole(space, max_dim, field)
+    edges, lengths = edges_of(space)
+    found: list[list[Array]] = [[] for _ in range(max_dim + 1)]
+    for q in range(1, max_dim + 1):
+        bars = whole.pairs(q).bars
+        if not len(bars):
+            continue
+        blocks = cliques(edges[lengths < bars[:, 1].max()], len(labels), q + 1)
+        simplices = np.concatenate([block for block in blocks if block.shape[1] == q + 1])
+        values = edge_values(simplices, edges, lengths).max(1, initial=-math.inf)
+        needed = values >= bars[:, 0].min()
+        simplices, values = simplices[needed], values[needed]
+        matrix = whole.cocycles(q, simplices)
+        for i in np.lexsort((bars[:, 1], bars[:, 0]))[::-1]:
+            row = slice(matrix.indptr[i], matrix.indptr[i + 1])
+            support, coefficients = matrix.indices[row], matrix.data[row].astype(np.int64) % field
+            keep = (values[support] < bars[i, 1]) & (coefficients != 0)
+            # Reversing the vertices changes every sign alike, so the cocycle stays one.
+            found[q].append(np.column_stack([labels[simplices[support[keep], ::-1]], coefficients[keep]]))
+    return found

@@ -1,0 +1,145 @@
+"""The functions of ripser.py."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from mv_backend import Cubical, persistence
+from mv_backend._checks import check_bound, check_field, check_integer
+from mv_backend.adapters._arrays import Array, in_ripser_order, real_array
+from mv_backend.adapters._edges import edges_of
+from mv_backend.adapters.ripser._cocycles import cocycles
+from mv_backend.adapters.ripser._distances import Cloud, Matrix, farthest_points
+from mv_backend.adapters.ripser._lazy import Deferred, LazyDict
+
+# Up to this many distances, `dperm2all` costs too little to be worth deferring.
+_FEW_DISTANCES = 250_000
+
+
+def ripser(
+    X: Any,
+    maxdim: int = 1,
+    thresh: float = math.inf,
+    coeff: int = 2,
+    distance_matrix: bool = False,
+    do_cocycles: bool = False,
+    metric: Any = "euclidean",
+    n_perm: int | None = None,
+    *,
+    cover: Any = "auto",
+    n_jobs: int | None = None,
+) -> dict[str, Any]:
+    """The persistence of a Rips complex, as `ripser.ripser` returns it.
+
+    Parameters
+    ----------
+    X : array-like or sparse matrix
+        Points in rows, or distances. Of distances, the diagonal and the upper triangle are read.
+    maxdim : int
+        The highest dimension of homology.
+    thresh : float
+        The longest edge to keep.
+    coeff : int
+        A prime below 65,536.
+    distance_matrix : bool
+        Whether `X` holds distances.
+    do_cocycles : bool
+        Whether to find a cocycle for each bar above dimension 0. This is done on one patch.
+    metric : str or callable
+        Any that `sklearn.metrics.pairwise_distances` takes.
+    n_perm : int, optional
+        Use only this many points, each the farthest from those before it.
+    cover, n_jobs : optional
+        As in `mv_backend.persistence`. With `n_perm`, a cover's indices are into the sample.
+
+    Returns
+    -------
+    dict
+        `dgms`, a (k, 2) array for each dimension; `cocycles`; `num_edges`; `dperm2all`, the distances
+        from the points used to all points; `idx_perm`, the points used; and `r_cover`, the largest
+        distance from any point to those. For a large cloud, `dperm2all` and `num_edges` are computed
+        when they are read.
+
+    Examples
+    --------
+    >>> ripser([[0, 0], [3, 0], [3, 4], [0, 4]])["dgms"][1]
+    array([[4., 5.]])
+    """
+    maxdim, thresh = check_integer(maxdim, "maxdim", 0), check_bound(thresh, "thresh")
+    coeff = check_field(coeff, "coeff")
+    given = Matrix(X) if distance_matrix or metric == "precomputed" else Cloud(X, metric)
+    if isinstance(given, Cloud):
+        given.warn_of_odd_shape()
+    indices, r_cover = _sample(given, n_perm)
+    sampled = len(indices) < len(given)
+    space = given.subset(indices) if sampled else given
+    if isinstance(space, Cloud):
+        space = space.ready(thresh)
+
+    rips = space.rips(thresh)
+    diagrams = persistence(rips, maxdim, cover, coeff, n_jobs).diagrams
+    dgms = [in_ripser_order(bars, q) for q, bars in enumerate(diagrams)]
+    births = space.births()
+    if len(late := births[(births > thresh) & (births < math.inf)]):  # ripser.py keeps these vertices.
+        dgms[0] = np.concatenate([dgms[0], np.column_stack([late, np.full(len(late), math.inf)])])
+
+    is_cloud = isinstance(given, Cloud)
+    # A matrix is the caller's, who may change it later; so nothing about one is deferred.
+    defer = is_cloud and len(indices) * len(given) > _FEW_DISTANCES
+    num_edges = partial(_count_edges, space, thresh)
+    distances = partial(given.rows, indices if sampled else None)
+    result = {
+        "dgms": dgms,
+        "cocycles": cocycles(rips, maxdim, coeff, indices) if do_cocycles else [[] for _ in dgms],
+        "num_edges": Deferred(num_edges) if defer else num_edges(),
+        "dperm2all": Deferred(distances) if defer else distances() if is_cloud or sampled else X,
+        "idx_perm": indices.copy(),
+        "r_cover": r_cover,
+    }
+    return LazyDict(result) if defer else result
+
+
+def _sample(space: Cloud | Matrix, n_perm: int | None) -> tuple[Array, float]:
+    count = check_integer(n_perm or 0, "n_perm", 0)
+    if count and isinstance(space, Matrix) and sparse.issparse(space.data):
+        raise ValueError("n_perm needs all the distances, which a sparse matrix does not give")
+    if count > len(space):
+        raise ValueError(f"n_perm={count} is greater than the number of points, {len(space)}")
+    if count in (0, len(space)):
+        return np.arange(len(space), dtype=np.int64), 0.0
+    return farthest_points(space, count)
+
+
+def _count_edges(space: Cloud | Matrix, thresh: float) -> int:
+    return len(edges_of(space.rips(space.enclosing_radius() if thresh == math.inf else thresh))[0])
+
+
+def lower_star_img(img: Any, *, cover: Any = "auto", n_jobs: int | None = None) -> Array:
+    """The components of an image's sublevel sets, as `ripser.lower_star_img` returns them.
+
+    Parameters
+    ----------
+    img : array-like of shape (m, n)
+        Pixels that share a corner are joined. Those at `inf` never enter.
+    cover, n_jobs : optional
+        As in `mv_backend.persistence`.
+
+    Returns
+    -------
+    ndarray of shape (k, 2)
+        The bars of dimension 0, by rising death.
+
+    Examples
+    --------
+    >>> lower_star_img([[1, 5, 2], [6, 7, 8]])
+    array([[ 2.,  5.],
+           [ 1., inf]])
+    """
+    pixels = real_array(img, "img")
+    if pixels.ndim != 2:
+        raise ValueError(f"img must have two axes, not shape {pixels.shape}")
+    result = persistence(Cubical(top_dimensional_cells=pixels), 0, cover, 2, n_jobs)
+    return in_ripser_order(result.diagrams[0], 0)

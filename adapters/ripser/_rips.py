@@ -1,0 +1,88 @@
+"""The class of ripser.py."""
+
+import math
+from typing import Any
+
+from sklearn.base import TransformerMixin
+
+from mv_backend._optional import require
+from mv_backend.adapters._arrays import Array
+from mv_backend.adapters.ripser._functions import ripser
+from mv_backend.adapters.ripser._lazy import resolved
+
+
+class _Deferrable:
+    """An attribute that may hold a `Deferred`."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, instance: Any, owner: type) -> Any:
+        return self if instance is None else resolved(vars(instance)[self.name])
+
+    def __set__(self, instance: Any, value: Any) -> None:
+        vars(instance)[self.name] = value
+
+
+class Rips(TransformerMixin):
+    """Stands in for `ripser.Rips`: it calls `ripser` on one cloud, and keeps the result.
+
+    Parameters
+    ----------
+    maxdim, thresh, coeff, do_cocycles, n_perm, cover, n_jobs
+        As in `ripser`.
+    verbose : bool
+        Whether to print the parameters now.
+
+    Attributes
+    ----------
+    dgms_, cocycles_, num_edges_, dperm2all_, idx_perm_, r_cover_
+        The entries of the last result.
+
+    Examples
+    --------
+    >>> Rips(verbose=False).fit_transform([[0, 0], [3, 0], [3, 4], [0, 4]])[1]
+    array([[4., 5.]])
+    """
+
+    dperm2all_ = _Deferrable()
+    num_edges_ = _Deferrable()
+
+    def __init__(
+        self,
+        maxdim: int = 1,
+        thresh: float = math.inf,
+        coeff: int = 2,
+        do_cocycles: bool = False,
+        n_perm: int | None = None,
+        verbose: bool = True,
+        *,
+        cover: Any = "auto",
+        n_jobs: int | None = None,
+    ) -> None:
+        self.maxdim, self.thresh, self.coeff = maxdim, thresh, coeff
+        self.do_cocycles, self.n_perm, self.verbose = do_cocycles, n_perm, verbose
+        self.cover, self.n_jobs = cover, n_jobs
+        self.dgms_: Any = None
+        self.cocycles_ = self.dperm2all_ = self.metric_ = self.num_edges_ = self.idx_perm_ = None
+        self.r_cover_ = 0.0
+        if verbose:
+            print(
+                f"Rips({maxdim=!s}, {thresh=!s}, {coeff=!s}, {do_cocycles=!s}, {n_perm = !s}, {verbose=!s})"
+            )
+
+    def transform(self, X: Any, distance_matrix: bool = False, metric: Any = "euclidean") -> list[Array]:
+        """The diagrams of one cloud or distance matrix."""
+        options = self.maxdim, self.thresh, self.coeff, distance_matrix, self.do_cocycles, metric, self.n_perm
+        result = ripser(X, *options, cover=self.cover, n_jobs=self.n_jobs)
+        for key, value in dict.items(result):  # As stored, so that deferred values stay so.
+            setattr(self, f"{key}_", value)
+        return self.dgms_
+
+    def fit_transform(self, X: Any, distance_matrix: bool = False, metric: Any = "euclidean") -> list[Array]:
+        """The same as `transform`."""
+        return self.transform(X, distance_matrix, metric)
+
+    def plot(self, diagrams: Any = None, *args: Any, **kwargs: Any) -> None:
+        """Draw `diagrams`, by default the last ones computed, with `persim.plot_diagrams`."""
+        require("persim", "tda").plot_diagrams(self.dgms_ if diagrams is None else diagrams, *args, **kwargs)

@@ -1,0 +1,17 @@
+"""scikit-learn transformers: stand-ins for those of `gudhi.sklearn`, and one for the spectral sequence.
+
+Only the two Čech transformers need GUDHI, for its Delaunay triangulations.
+"""
+
+from mv_backend.adapters.sklearn._cech import CechPersistence, WeightedCechPersistence
+from mv_backend.adapters.sklearn._cubical import CubicalPersistence
+from mv_backend.adapters.sklearn._mayer_vietoris import MayerVietorisPersistence
+from mv_backend.adapters.sklearn._rips import RipsPersistence
+
+__all__ = [
+    "CechPersistence",
+    "CubicalPersistence",
+    "MayerVietorisPersistence",
+    "RipsPersistence",
+    "WeightedCechPersistence",
+]

@@ -1,0 +1,83 @@
+"""What the transformers share."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from sklearn.base import BaseEstimator, TransformerMixin
+
+from mv_backend._arrays import as_sliceable
+from mv_backend._checks import check_integer
+from mv_backend.adapters._arrays import Array
+from mv_backend.adapters.sklearn._samples import Job, map_samples
+from mv_backend.sweep.workers import count_workers
+
+
+class PersistenceTransformer(TransformerMixin, BaseEstimator):
+    """A transformer that learns nothing, and treats each sample by itself."""
+
+    homology_dimensions: Any
+    cover: Any
+    n_jobs: int | None
+
+    def _job(self) -> Job:
+        """Check the parameters, and return the picklable function that treats one sample."""
+        raise NotImplementedError
+
+    def _dimensions(self) -> list[int]:
+        asked = self.homology_dimensions
+        several = isinstance(asked, Iterable) and np.ndim(asked) > 0  # type: ignore[arg-type]
+        dimensions = [check_integer(q, "homology_dimensions", 0) for q in (asked if several else [asked])]
+        if not dimensions:
+            raise ValueError("homology_dimensions is empty; give a dimension, or a list of them")
+        return dimensions
+
+    def fit(self, X: Any, y: Any = None, *, Y: Any = None) -> Any:
+        """Check the parameters, and return the transformer. `Y` is GUDHI's spelling of `y`."""
+        self._job()
+        count_workers(self.n_jobs)
+        return self
+
+    def transform(self, X: Any, Y: Any = None) -> Any:
+        """The diagrams of each sample.
+
+        Parameters
+        ----------
+        X : sequence
+            The samples: a list or Series of them, an array whose first axis runs over them, or a data
+            frame with one in each row.
+        Y : ignored
+
+        Returns
+        -------
+        list
+            For each sample a (k, 2) array or, if `homology_dimensions` is a list, a list of them.
+        """
+        results = map_samples(self._job(), X, self.cover, self.n_jobs)
+        return results if np.ndim(self.homology_dimensions) else [diagrams[0] for diagrams in results]
+
+    def get_feature_names_out(self, input_features: Any = None) -> list[str]:
+        """The name of each diagram of a sample, such as "H1"."""
+        return [f"H{q}" for q in self._dimensions()]
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.requires_fit = False
+        tags.input_tags.two_d_array = False
+        tags.input_tags.three_d_array = True
+        return tags
+
+
+def check_choice(value: Any, name: str, choices: Iterable[str]) -> str:
+    """`value`, which must be one of `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+    return value
+
+
+def as_cloud(sample: Any) -> Array:
+    """A sample that must be a table of points. One that is flat means that X itself was the cloud."""
+    points = as_sliceable(sample, "points")
+    if len(points.shape) != 2 and points.shape != (0,):
+        raise ValueError(f"a cloud must have shape (n, d), not {points.shape}; for one cloud, pass [X]")
+    return points

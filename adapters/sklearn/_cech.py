@@ -1,0 +1,112 @@
+"""GUDHI's transformers for Čech persistence, on the Delaunay triangulations that GUDHI builds."""
+
+import math
+from functools import partial
+from typing import Any
+
+from mv_backend._checks import check_bound, check_field
+from mv_backend._optional import require
+from mv_backend.adapters._arrays import Array, finite_points
+from mv_backend.adapters._barcode import Barcode
+from mv_backend.adapters._listed import Listed
+from mv_backend.adapters.sklearn._base import PersistenceTransformer, as_cloud, check_choice
+from mv_backend.adapters.sklearn._samples import Job, Spread
+
+
+class CechPersistence(PersistenceTransformer):
+    """The Čech diagrams of many clouds. Stands in for `gudhi.sklearn.CechPersistence`, and needs GUDHI.
+
+    Parameters
+    ----------
+    homology_dimensions : int or list of int
+        An int gives one diagram for each sample, and a list gives a list of them.
+    precision : {"fast", "safe", "exact"}
+        That of GUDHI's geometry.
+    output_squared_values : bool
+        Whether the bars are in squared radii rather than radii.
+    threshold : float
+        The largest squared radius to keep, whatever the bars are in.
+    homology_coeff_field : int
+        A prime below 65,536.
+    n_jobs, cover : optional
+        As in `RipsPersistence`.
+
+    Examples
+    --------
+    >>> CechPersistence(homology_dimensions=1).fit_transform([[[0, 0], [6, 0], [3, 4]]])
+    [array([[3.   , 3.125]])]
+    """
+
+    _weighted = False
+
+    def __init__(
+        self,
+        homology_dimensions: Any,
+        precision: str = "safe",
+        output_squared_values: bool = False,
+        threshold: float = math.inf,
+        homology_coeff_field: int = 11,
+        n_jobs: int | None = None,
+        *,
+        cover: Any = "auto",
+    ) -> None:
+        self.homology_dimensions = homology_dimensions
+        self.precision = precision
+        self.output_squared_values = output_squared_values
+        self.threshold = threshold
+        self.homology_coeff_field = homology_coeff_field
+        self.n_jobs = n_jobs
+        self.cover = cover
+
+    def _job(self) -> Job:
+        require("gudhi", "gudhi")
+        precision = check_choice(self.precision, "precision", ["fast", "safe", "exact"])
+        threshold = check_bound(self.threshold, "threshold")
+        build = partial(_tree, self._weighted, precision, threshold, bool(self.output_squared_values))
+        field = check_field(self.homology_coeff_field, "homology_coeff_field")
+        return partial(_diagrams, build, self._dimensions(), field)
+
+
+class WeightedCechPersistence(CechPersistence):
+    """Stands in for `gudhi.sklearn.WeightedCechPersistence`, and needs GUDHI.
+
+    It is `CechPersistence` for clouds whose last column holds the points' weights. Its values may be
+    negative, so they are squared radii by default.
+
+    Examples
+    --------
+    >>> WeightedCechPersistence(homology_dimensions=0).fit_transform([[[0, 0, 1], [4, 0, 1]]])
+    [array([[-1.,  3.],
+           [-1., inf]])]
+    """
+
+    _weighted = True
+
+    def __init__(
+        self,
+        homology_dimensions: Any,
+        precision: str = "safe",
+        output_squared_values: bool = True,
+        threshold: float = math.inf,
+        homology_coeff_field: int = 11,
+        n_jobs: int | None = None,
+        *,
+        cover: Any = "auto",
+    ) -> None:
+        geometry = precision, output_squared_values, threshold
+        super().__init__(homology_dimensions, *geometry, homology_coeff_field, n_jobs, cover=cover)
+
+
+def _tree(weighted: bool, precision: str, threshold: float, squared: bool, sample: Any) -> Any:
+    gudhi, points = require("gudhi", "gudhi"), finite_points(as_cloud(sample))
+    if weighted:
+        geometry = gudhi.AlphaComplex(points[:, :-1].copy(), points[:, -1].copy(), precision)
+    else:
+        geometry = gudhi.DelaunayCechComplex(points, precision)
+    return geometry.create_simplex_tree(threshold, output_squared_values=squared)
+
+
+def _diagrams(build: Any, dimensions: list[int], field: int, sample: Any, spread: Spread) -> list[Array]:
+    barcode = Barcode(Listed(build(sample)), max(dimensions) + 1, field, 0, spread.cover, spread.n_jobs)
+    barcode.compute(spread.progress)
+    return [barcode.intervals(q) for q in dimensions]

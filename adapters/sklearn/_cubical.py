@@ -1,0 +1,76 @@
+"""GUDHI's transformer for images and volumes."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from mv_backend._checks import check_bound, check_field
+from mv_backend.adapters._arrays import Array, real_array
+from mv_backend.adapters._barcode import Barcode
+from mv_backend.adapters._grid import Grid
+from mv_backend.adapters.sklearn._base import PersistenceTransformer, check_choice
+from mv_backend.adapters.sklearn._samples import Job, Spread
+
+
+class CubicalPersistence(PersistenceTransformer):
+    """The cubical diagrams of many arrays. Stands in for `gudhi.sklearn.CubicalPersistence`.
+
+    Parameters
+    ----------
+    homology_dimensions : int or list of int
+        An int gives one diagram for each sample, and a list gives a list of them.
+    input_type : {"top_dimensional_cells", "vertices"}
+        The cells that a sample's entries are the values of.
+    homology_coeff_field : int
+        A prime below 65,536.
+    min_persistence : float
+        A finite bar must be longer than this. Any negative value keeps those of zero length.
+    n_jobs, cover : optional
+        As in `RipsPersistence`.
+
+    Examples
+    --------
+    >>> ring = [[1, 1, 1], [1, 7, 1], [1, 1, 1]]
+    >>> CubicalPersistence(homology_dimensions=[0, 1]).fit_transform([ring])
+    [[array([[ 1., inf]]), array([[1., 7.]])]]
+    """
+
+    def __init__(
+        self,
+        homology_dimensions: Any,
+        input_type: str = "top_dimensional_cells",
+        homology_coeff_field: int = 11,
+        min_persistence: float = 0.0,
+        n_jobs: int | None = None,
+        *,
+        cover: Any = "auto",
+    ) -> None:
+        self.homology_dimensions = homology_dimensions
+        self.input_type = input_type
+        self.homology_coeff_field = homology_coeff_field
+        self.min_persistence = min_persistence
+        self.n_jobs = n_jobs
+        self.cover = cover
+
+    def _job(self) -> Job:
+        role = check_choice(self.input_type, "input_type", ["top_dimensional_cells", "vertices"])
+        field = check_field(self.homology_coeff_field, "homology_coeff_field")
+        least = check_bound(self.min_persistence, "min_persistence")
+        return partial(_diagrams, role == "vertices", self._dimensions(), field, least)
+
+
+def _diagrams(
+    on_vertices: bool, dimensions: list[int], field: int, min_persistence: float, sample: Any, spread: Spread
+) -> list[Array]:
+    array = real_array(sample, "a sample")
+    grid = Grid(array, on_vertices, (False,) * array.ndim)
+    degrees = min(max(dimensions), array.ndim) + 1
+    barcode = Barcode(grid, degrees, field, min_persistence, spread.cover, spread.n_jobs)
+    barcode.compute(spread.progress)
+    diagrams = [barcode.intervals(q) for q in dimensions]
+    if array.ndim == 2 and not on_vertices and min_persistence >= 0:
+        # For images, GUDHI lists the loops by falling birth.
+        pairs = zip(dimensions, diagrams, strict=True)
+        return [bars[np.argsort(-bars[:, 0], kind="stable")] if q else bars for q, bars in pairs]
+    return diagrams

@@ -1,0 +1,90 @@
+"""GUDHI's transformer for Rips complexes."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from mv_backend import Rips, persistence
+from mv_backend._checks import check_bound, check_field, check_integer
+from mv_backend.adapters._arrays import Array, in_ripser_order
+from mv_backend.adapters._matrices import off_diagonal, strict_lower_triangle
+from mv_backend.adapters.sklearn._base import PersistenceTransformer, as_cloud, check_choice
+from mv_backend.adapters.sklearn._samples import Job, Spread
+
+_READERS: dict[str, tuple[Callable[[Any], Any], str]] = {
+    "point cloud": (as_cloud, "euclidean"),
+    "full distance matrix": (strict_lower_triangle, "precomputed"),
+    "lower distance matrix": (strict_lower_triangle, "precomputed"),
+    "distance coo_matrix": (off_diagonal, "precomputed"),
+}
+
+
+class RipsPersistence(PersistenceTransformer):
+    """The Rips diagrams of many samples. Stands in for `gudhi.sklearn.RipsPersistence`.
+
+    Parameters
+    ----------
+    homology_dimensions : int or list of int
+        An int gives one diagram for each sample, and a list gives a list of them.
+    threshold : float
+        The longest edge to keep.
+    input_type : {"point cloud", "full distance matrix", "lower distance matrix", "distance coo_matrix"}
+        What a sample is. Of a dense matrix, the strict lower triangle is read.
+    num_collapses : int or "auto"
+        Has no effect: the engine needs no edge collapse.
+    homology_coeff_field : int
+        A prime below 65,536.
+    n_jobs : int, optional
+        As in joblib. The workers share out the samples or, if those are fewer, each sample's patches.
+    cover : optional
+        As in `mv_backend.persistence`, or a function that makes one from a sample.
+
+    Examples
+    --------
+    >>> rectangle = [[0, 0], [3, 0], [3, 4], [0, 4]]
+    >>> RipsPersistence(homology_dimensions=1).fit_transform([rectangle])
+    [array([[4., 5.]])]
+    """
+
+    def __init__(
+        self,
+        homology_dimensions: Any,
+        threshold: float = math.inf,
+        input_type: str = "point cloud",
+        num_collapses: int | str = "auto",
+        homology_coeff_field: int = 11,
+        n_jobs: int | None = None,
+        *,
+        cover: Any = "auto",
+    ) -> None:
+        self.homology_dimensions = homology_dimensions
+        self.threshold = threshold
+        self.input_type = input_type
+        self.num_collapses = num_collapses
+        self.homology_coeff_field = homology_coeff_field
+        self.n_jobs = n_jobs
+        self.cover = cover
+
+    def _job(self) -> Job:
+        if self.num_collapses != "auto":
+            check_integer(self.num_collapses, "num_collapses", 0)
+        read, metric = _READERS[check_choice(self.input_type, "input_type", _READERS)]
+        threshold = check_bound(self.threshold, "threshold")
+        field = check_field(self.homology_coeff_field, "homology_coeff_field")
+        return partial(_diagrams, read, metric, threshold, self._dimensions(), field)
+
+
+def _diagrams(
+    read: Callable[[Any], Any],
+    metric: str,
+    threshold: float,
+    dimensions: list[int],
+    field: int,
+    sample: Any,
+    spread: Spread,
+) -> list[Array]:
+    cover, n_jobs, progress = spread
+    space = Rips(read(sample), threshold, metric)
+    diagrams = persistence(space, max(dimensions), cover, field, n_jobs, progress).diagrams
+    return [in_ripser_order(diagrams[q], q) for q in dimensions]

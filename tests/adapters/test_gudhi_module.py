@@ -1,0 +1,86 @@
+"""The names that the GUDHI adapter leaves to GUDHI, and the signatures of all the adapters."""
+
+import inspect
+import pickle
+
+import gudhi
+import gudhi.representations
+import gudhi.sklearn
+import numpy as np
+import pytest
+import ripser
+from adapter_tools import assert_same_list, circle
+
+import mv_backend.adapters.gudhi as ours
+from mv_backend.adapters import ripser as our_ripser
+from mv_backend.adapters import sklearn as our_sklearn
+
+POINTS = circle(np.random.default_rng(0), 30)
+
+
+def test_other_names_are_gudhis():
+    assert ours.bottleneck_distance is gudhi.bottleneck_distance
+    assert ours.plot_persistence_diagram is gudhi.plot_persistence_diagram
+    assert ours.representations.Landscape is gudhi.representations.Landscape
+    assert ours.__version__ == gudhi.__version__
+    assert all(hasattr(ours, name) for name in gudhi.__all__) and set(gudhi.__all__) < set(dir(ours))
+    assert not hasattr(ours, "no_such_name") and not hasattr(ours, "tensorflow")
+
+
+def test_submodules_lead_to_the_adapters():
+    assert ours.simplex_tree.SimplexTree is ours.SimplexTree
+    assert ours.rips_complex.RipsComplex is ours.RipsComplex
+    assert ours.sklearn.RipsPersistence is our_sklearn.RipsPersistence
+    with pytest.raises(NotImplementedError, match="compute_PD"):
+        ours.CoverComplex().compute_PD()
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda m: m.DelaunayCechComplex(POINTS).create_simplex_tree(),
+        lambda m: m.DelaunayComplex(POINTS).create_simplex_tree(filtration="alpha"),
+        lambda m: m.EuclideanWitnessComplex(POINTS[::3], POINTS).create_simplex_tree(1.0, 2),
+        lambda m: m.dtm_rips_complex.DTMRipsComplex(POINTS, k=3).create_simplex_tree(2),
+        lambda m: (
+            m.cover_complex.MapperComplex(resolutions=[4], gains=[0.3])
+            .fit(POINTS / 2, filters=POINTS[:, :1], colors=POINTS[:, :1])
+            .simplex_tree_
+        ),
+    ],
+)
+def test_the_trees_of_other_builders_are_ours(build):
+    tree, original = build(ours), build(gudhi)
+    assert type(tree) is ours.SimplexTree and type(original) is gudhi.SimplexTree and tree == original
+    assert_same_list(tree.persistence(2, 0, True), original.persistence(2, 0, True))
+
+
+def test_other_builders_still_pickle():
+    builder = ours.weighted_rips_complex.WeightedRipsComplex([[], [1]], weights=[1, 2])
+    assert type(pickle.loads(pickle.dumps(builder)).create_simplex_tree(1)) is ours.SimplexTree
+
+
+def callables():
+    for name in ("SimplexTree", "RipsComplex", "AlphaComplex", "CubicalComplex", "PeriodicCubicalComplex"):
+        yield getattr(ours, name), getattr(gudhi, name)
+        for method, original in vars(getattr(gudhi, name)).items():
+            if inspect.isfunction(original) and not method.startswith("_"):
+                yield getattr(getattr(ours, name), method), original
+    yield from ((getattr(our_ripser, name), getattr(ripser, name)) for name in our_ripser.__all__)
+    yield from ((getattr(our_sklearn, name), getattr(gudhi.sklearn, name)) for name in gudhi.sklearn.__all__)
+
+
+@pytest.mark.parametrize("adapter, original", list(callables()), ids=lambda f: f.__qualname__)
+def test_signatures_add_only_cover_and_n_jobs(adapter, original):
+    def parameters(function):
+        listed = inspect.signature(function).parameters.values()
+        return [(p.name, p.kind, () if p.default == [] else p.default) for p in listed]
+
+    found, expected = parameters(adapter), parameters(original)
+    assert found[: len(expected)] == expected
+    assert all(
+        name in ("cover", "n_jobs") and kind.name == "KEYWORD_ONLY"
+        for name, kind, _ in found[len(expected) :]
+    )
+    if inspect.isclass(adapter):
+        assert {"cover", "n_jobs"} <= {name for name, _, _ in found}
