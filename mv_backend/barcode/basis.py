@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mv_backend._arrays import Floats, Ints
 from mv_backend._checks import check_bound
-from mv_backend.barcode.matrices import Floats, Ints, Matrix, entry_columns, keep_entries
+from mv_backend.barcode.matrices import Matrix, entry_columns, keep_entries
 
 
 class BarcodeBasis:

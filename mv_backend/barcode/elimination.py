@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from mv_backend._arrays import Floats, Ints
 from mv_backend.barcode import matrices
 from mv_backend.barcode.basis import BarcodeBasis, bar_order, drop_dead
-from mv_backend.barcode.matrices import Floats, Ints, Matrix, entry_columns, move_rows, positions
+from mv_backend.barcode.matrices import Matrix, entry_columns, move_rows, positions
 
 
 class Outside(ValueError):

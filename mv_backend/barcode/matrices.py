@@ -3,14 +3,12 @@
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from mv_backend import _algebra
+from mv_backend._arrays import Bools, Ints
 
 Matrix: TypeAlias = sparse.csc_array
-Ints: TypeAlias = NDArray[np.int64]
-Floats: TypeAlias = NDArray[np.float64]
 
 
 def residues(values: Any, field: int, name: str) -> Ints:
@@ -91,12 +89,12 @@ def move_rows(matrix: Matrix, old_to_new: Ints, n_rows: int) -> Matrix:
     return _select(matrix, rows >= 0, rows, n_rows)
 
 
-def keep_entries(matrix: Matrix, keep: NDArray[np.bool_]) -> Matrix:
+def keep_entries(matrix: Matrix, keep: Bools) -> Matrix:
     """Drop the stored entries where `keep` is false."""
     return _select(matrix, keep, matrix.indices, matrix.shape[0])
 
 
-def _select(matrix: Matrix, keep: NDArray[np.bool_], rows: Ints, n_rows: int) -> Matrix:
+def _select(matrix: Matrix, keep: Bools, rows: Ints, n_rows: int) -> Matrix:
     kept = np.flatnonzero(keep)
     starts = np.concatenate([[0], np.cumsum(keep)])[matrix.indptr]
     return sparse.csc_array((matrix.data[kept], rows[kept], starts), shape=(n_rows, matrix.shape[1]))

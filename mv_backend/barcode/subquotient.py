@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from mv_backend._arrays import Floats
 from mv_backend.barcode import matrices
 from mv_backend.barcode.basis import BarcodeBasis, bar_order, describe_bars, drop_dead
 from mv_backend.barcode.elimination import Span, check_inside
-from mv_backend.barcode.matrices import Floats, Matrix, move_rows, positions
+from mv_backend.barcode.matrices import Matrix, move_rows, positions
 from mv_backend.barcode.vector import BarcodeVector, column_of
 
 

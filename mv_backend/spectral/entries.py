@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from mv_backend._arrays import Floats, Ints
 from mv_backend.barcode import BarcodeBasis, Morphism, matrices
 from mv_backend.barcode.basis import bar_order, describe_bars
-from mv_backend.barcode.matrices import Floats, Ints, Matrix
+from mv_backend.barcode.matrices import Matrix
 from mv_backend.spectral.terms import Term, Terms
 
 

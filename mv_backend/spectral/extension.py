@@ -5,10 +5,11 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from mv_backend._arrays import Floats, Ints
 from mv_backend.barcode import BarcodeBasis, Subquotient, matrices
 from mv_backend.barcode.basis import bar_order, describe_bars
 from mv_backend.barcode.elimination import Span
-from mv_backend.barcode.matrices import Floats, Ints, Matrix, multiply, subtract
+from mv_backend.barcode.matrices import Matrix, multiply, subtract
 from mv_backend.spectral.entries import Entries, Merged, beside_identity, merge
 from mv_backend.spectral.tables import html_table, text_table
 from mv_backend.spectral.terms import Boundary, Term

@@ -17,9 +17,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import sparse
 
+from mv_backend._arrays import Floats
 from mv_backend.barcode import BarcodeBasis, Morphism, Subquotient, matrices
 from mv_backend.barcode.basis import bar_order, drop_dead
-from mv_backend.barcode.matrices import Floats, Matrix, move_rows, multiply, positions, subtract
+from mv_backend.barcode.matrices import Matrix, move_rows, multiply, positions, subtract
 from mv_backend.barcode.operations import homology_at
 
 if TYPE_CHECKING:
@@ -48,10 +49,10 @@ class FirstTerm:
         bars = np.column_stack([glued.values[births], np.where(deaths < 0, np.inf, glued.values[deaths])])
         order = bar_order(bars)
         self.basis = BarcodeBasis(bars[order])
-        self.simplex = glued.simplex[births[order]]
+        self.simplex = glued.simplex[births[order]].astype(np.int64)
         self.chains = matrices.units(births[order], len(glued.values))
         self._generator_to_bar = positions(births[order], len(glued.values))
-        self._bar_to_death = deaths[order]
+        self._bar_to_death = deaths[order].astype(np.int64)
 
     def coordinates(self, chains: Matrix, values: Floats) -> Matrix:
         return drop_dead(self.basis, self._on_bars(chains), values)

@@ -19,9 +19,12 @@ def apply(linear_map, vector, field):
 def echelon(vectors, field, start=()):
     """A basis of the span of `start` (an earlier result) and the vectors, keyed by largest key."""
     basis = dict(start)
-    for vector in vectors:
+    for vector in map(dict, vectors):
         while vector and (top := max(vector)) in basis:
-            vector = combine([(1, vector), (-vector[top], basis[top])], field)
+            factor = vector[top]
+            for key, coefficient in basis[top].items():
+                if rest := (vector.pop(key, 0) - factor * coefficient) % field:
+                    vector[key] = rest
         if vector:
             basis[top] = combine([(pow(vector[top], -1, field), vector)], field)
     return basis
