@@ -6,6 +6,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from mv_backend.kernels.interrupts import check
@@ -23,6 +24,11 @@ def tasks_of(arguments, work=LARGE):
 def run(function, tasks, n_jobs=2, at_once=None):
     with Workers(n_jobs, False, sum(task.work for task in tasks), at_once) as workers:
         return workers.run(function, tasks)
+
+
+def assert_same_diagrams(ours, expected):
+    for a, b in zip(ours.diagrams, expected.diagrams, strict=True):
+        np.testing.assert_array_equal(a, b)
 
 
 def call(function, *arguments):
@@ -76,17 +82,22 @@ def die_once(marker, value):
 
 
 @contextmanager
-def local_cluster(n_workers=2, allowed_failures=1):
-    """A client of new worker processes on loopback, each with one thread."""
+def local_cluster(n_workers=2, threads=1):
+    """A client of new worker processes on loopback."""
     import dask
     from distributed import Client, LocalCluster
 
+    settings = {
+        "distributed.scheduler.allowed-failures": 1,
+        # LocalCluster gives up a worker that is absent this long after a death, as it may be from the next.
+        "distributed.deploy.lost-worker-timeout": "1h",
+    }
     with (
-        dask.config.set({"distributed.scheduler.allowed-failures": allowed_failures}),
+        dask.config.set(settings),
         LocalCluster(
             n_workers=n_workers,
-            threads_per_worker=1,
-            memory_limit="2GB",
+            threads_per_worker=threads,
+            memory_limit=threads * 2_000_000_000,
             host="127.0.0.1",
             dashboard_address=None,
             scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},  # Its status server starts regardless.

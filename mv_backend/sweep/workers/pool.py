@@ -32,7 +32,7 @@ class Workers:
     total_work : float
         The work of all the waves together.
     at_once : int, optional
-        The most tasks that may hold a piece at one time.
+        The most tasks that may run at one time.
 
     Examples
     --------
@@ -48,8 +48,8 @@ class Workers:
         self._count, self._backend = choose_backend(n_jobs)
         self._on_dask = is_dask(self._backend)
         self._on_threads = self._backend is None or getattr(self._backend, "uses_threads", False)
-        # With one piece more than workers, the next is cut while all are busy.
-        self._window = self._count + 1 if at_once is None else max(min(at_once, self._count + 1), 1)
+        # The jobs that processes are sent at a time. With one to spare, a piece is cut while all are busy.
+        self._window = self._count + 1 if at_once is None or at_once >= self._count else max(at_once, 1)
         if self._on_threads:
             self._count = min(self._count, self._window)
         self._parallel: Parallel | None = None
