@@ -22,8 +22,8 @@ def finite_points(points: Any) -> Array:
 
 
 def order_by_death(bars: Array) -> Array:
-    """The rows by death, then birth. Equal multisets of bars line up row for row."""
-    return np.lexsort((bars[:, 0], bars[:, 1]))
+    """The rows by death, then birth, if those of equal death are in order of birth already."""
+    return np.argsort(bars[:, 1], kind="stable")
 
 
 def in_ripser_order(bars: Array, dimension: int) -> Array:
@@ -31,5 +31,5 @@ def in_ripser_order(bars: Array, dimension: int) -> Array:
     if dimension > 0:
         return bars[::-1].copy()
     if len(bars) and bars[0, 0] != bars[-1, 0]:
-        return bars[np.argsort(bars[:, 1], kind="stable")]
+        return bars[order_by_death(bars)]
     return bars.copy()

@@ -65,21 +65,28 @@ class Barcode:
             diagrams = persistence(space, top, self.cover, self.field, self.n_jobs, progress).diagrams
         if self.min_persistence < 0:
             diagrams = _with_zero_length(diagrams, self.filtration)
-        self.bars = [bars[self.select(bars)] for bars in diagrams]
+        self.unsorted = [bars[self._keeps(bars)] for bars in diagrams] if self.min_persistence else diagrams
         return self
 
     @cached_property
+    def unsorted(self) -> list[Array]:
+        """Per dimension, the bars that GUDHI reports. Only those that never die end at +inf."""
+        return self.compute().unsorted
+
+    @cached_property
     def bars(self) -> list[Array]:
-        """Per dimension, the bars by rising death. Only those that never die end at +inf."""
-        return self.compute().bars
+        """The same by rising death, as GUDHI lists them."""
+        return [bars.take(order_by_death(bars), axis=0) for bars in self.unsorted]
 
     def select(self, bars: Array) -> Array:
-        """The indices of the bars that GUDHI reports, in its order."""
+        """The rows of a whole diagram that line up with those of `self.bars`."""
+        order = order_by_death(bars)
+        return order[self._keeps(bars)[order]]
+
+    def _keeps(self, bars: Array) -> Array:
         births, deaths = self.restore(bars).T
         with np.errstate(invalid="ignore", over="ignore"):
-            keep = (deaths - births > self.min_persistence) | (bars[:, 1] == math.inf)
-        order = order_by_death(bars)
-        return order[keep[order]]
+            return (deaths - births > self.min_persistence) | (bars[:, 1] == math.inf)
 
     def restore(self, bars: Array) -> Array:
         """A copy of `bars` with +inf in place of the ceiling."""

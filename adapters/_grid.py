@@ -1,6 +1,7 @@
 """A cubical complex as GUDHI sees it: one value for each cell of the doubled grid."""
 
 import itertools
+from typing import Literal
 
 import numpy as np
 
@@ -18,7 +19,9 @@ class Grid:
         self.complex = self._cubical(self.array)
 
     def _cubical(self, array: Array) -> Cubical:
-        return Cubical(*((None, array) if self.on_vertices else (array, None)), self.periodic)
+        if self.on_vertices:
+            return Cubical(vertices=array, periodic=self.periodic)
+        return Cubical(top_dimensional_cells=array, periodic=self.periodic)
 
     def without_ceiling(self) -> Cubical:
         """The complex under the core's convention, in which a cell at +inf never enters."""
@@ -66,7 +69,7 @@ def read_cells(cells: Array, on_vertices: bool) -> Grid:
 def doubled_shape(shape: tuple[int, ...], on_vertices: bool, periodic: tuple[bool, ...]) -> list[int]:
     """The shape of the array of all cells."""
     end = -1 if on_vertices else 1
-    return [max(2 * n + (0 if wraps else end), 0) for n, wraps in zip(shape, periodic, strict=True)]
+    return [2 * n + (0 if wraps else end) if n else 0 for n, wraps in zip(shape, periodic, strict=True)]
 
 
 def all_cells(array: Array, on_vertices: bool, periodic: tuple[bool, ...]) -> Array:
@@ -76,7 +79,7 @@ def all_cells(array: Array, on_vertices: bool, periodic: tuple[bool, ...]) -> Ar
     for axis, length in enumerate(doubled_shape(array.shape, on_vertices, periodic)):
         # Each position of the doubled axis lies on one entry of the array, or between two.
         position = np.arange(length) - (not on_vertices)
-        mode = "wrap" if periodic[axis] else "clip"
+        mode: Literal["wrap", "clip"] = "wrap" if periodic[axis] else "clip"
         before, after = (array.take((position + k) // 2, axis, mode=mode) for k in (0, 1))
         array = (np.maximum if on_vertices else np.minimum)(before, after, out=before)
     return array

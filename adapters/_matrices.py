@@ -18,7 +18,8 @@ def strict_lower_triangle(rows: Any) -> Array:
     """A new square matrix with what GUDHI reads of `rows`, which may be ragged, and zeros elsewhere."""
     if sparse.issparse(rows):
         raise ValueError("a sparse matrix was given where a dense or ragged one is expected")
-    if isinstance(rows, (list, tuple)) and len({np.size(row) for row in rows}) != 1:
+    is_list = isinstance(rows, (list, tuple)) or (np.ndim(rows) == 1 and len(rows) > 0)
+    if is_list and {np.size(row) for row in rows} != {len(rows)}:
         matrix = _fill_rows(rows)
     else:
         matrix = real_array(rows, "the distance matrix")

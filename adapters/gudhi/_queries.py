@@ -37,7 +37,7 @@ def as_list(barcode: Barcode) -> Diagram:
     gc.disable()
     try:
         for q in reversed(range(barcode.degrees)):
-            births, deaths = barcode.intervals(q).T
+            births, deaths = barcode.restore(barcode.unsorted[q]).T
             with np.errstate(invalid="ignore", over="ignore"):
                 order = np.argsort(births - deaths)
             diagram += zip(repeat(q), zip(births[order].tolist(), deaths[order].tolist(), strict=True))
@@ -58,13 +58,13 @@ def persistence_intervals_in_dimension(self: Any, dimension: int) -> Array:
 
 def betti_numbers(self: Any) -> list[int]:
     """For each dimension, the number of classes that no cell kills."""
-    return [int((bars[:, 1] == math.inf).sum()) for bars in computed(self, "betti_numbers").bars]
+    return [int((bars[:, 1] == math.inf).sum()) for bars in computed(self, "betti_numbers").unsorted]
 
 
 def persistent_betti_numbers(self: Any, from_value: float, to_value: float) -> list[int]:
     """For each dimension, the number of bars born by `from_value` that outlive `to_value`."""
     barcode, counts = computed(self, "persistent_betti_numbers"), []
-    for bars in barcode.bars:
+    for bars in barcode.unsorted:
         births, deaths = barcode.restore(bars).T
         alive = (deaths > to_value) | (bars[:, 1] == math.inf)
         counts.append(int((alive & (births <= from_value)).sum()))

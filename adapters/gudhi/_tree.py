@@ -176,7 +176,7 @@ def adopt(tree: Any, cover: Any = "auto", n_jobs: int | None = None) -> SimplexT
 
 
 def _unpickle(kind: type[SimplexTree], state: Array, settings: dict[str, Any]) -> SimplexTree:
-    tree = kind.__new__(kind)
+    tree: Any = kind.__new__(kind)
     tree.__setstate__(state)
     vars(tree).update(settings)
     return tree

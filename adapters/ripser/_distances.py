@@ -25,6 +25,8 @@ _MINKOWSKI = {
     "chebyshev": "chebyshev",
 }
 _CHUNK_MEBIBYTES = 32
+# Up to this many distances cost too little to be worth avoiding.
+FEW_DISTANCES = 250_000
 
 
 class Matrix:
@@ -112,7 +114,7 @@ class Cloud:
         """This cloud if the engine knows its metric; else its distances, the short ones only if possible."""
         if self._native:
             return self
-        if threshold == math.inf or not len(self):
+        if threshold == math.inf or len(self) ** 2 <= FEW_DISTANCES:
             return Matrix(self.rows())
 
         def short(block: Array, start: int) -> Any:

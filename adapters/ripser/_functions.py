@@ -7,16 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from mv_backend import Cubical, persistence
+from mv_backend import Cubical, Rips, persistence
 from mv_backend._checks import check_bound, check_field, check_integer
 from mv_backend.adapters._arrays import Array, in_ripser_order, real_array
 from mv_backend.adapters._edges import edges_of
 from mv_backend.adapters.ripser._cocycles import cocycles
-from mv_backend.adapters.ripser._distances import Cloud, Matrix, farthest_points
+from mv_backend.adapters.ripser._distances import FEW_DISTANCES, Cloud, Matrix, farthest_points
 from mv_backend.adapters.ripser._lazy import Deferred, LazyDict
-
-# Up to this many distances, `dperm2all` costs too little to be worth deferring.
-_FEW_DISTANCES = 250_000
 
 
 def ripser(
@@ -86,20 +83,15 @@ def ripser(
     if len(late := births[(births > thresh) & (births < math.inf)]):  # ripser.py keeps these vertices.
         dgms[0] = np.concatenate([dgms[0], np.column_stack([late, np.full(len(late), math.inf)])])
 
-    is_cloud = isinstance(given, Cloud)
-    # A matrix is the caller's, who may change it later; so nothing about one is deferred.
-    defer = is_cloud and len(indices) * len(given) > _FEW_DISTANCES
-    num_edges = partial(_count_edges, space, thresh)
-    distances = partial(given.rows, indices if sampled else None)
-    result = {
+    result: dict[str, Any] = {
         "dgms": dgms,
         "cocycles": cocycles(rips, maxdim, coeff, indices) if do_cocycles else [[] for _ in dgms],
-        "num_edges": Deferred(num_edges) if defer else num_edges(),
-        "dperm2all": Deferred(distances) if defer else distances() if is_cloud or sampled else X,
+        "num_edges": _num_edges(space, rips),
+        "dperm2all": X if isinstance(given, Matrix) and not sampled else _distances(given, space, indices),
         "idx_perm": indices.copy(),
         "r_cover": r_cover,
     }
-    return LazyDict(result) if defer else result
+    return LazyDict(result) if any(isinstance(value, Deferred) for value in result.values()) else result
 
 
 def _sample(space: Cloud | Matrix, n_perm: int | None) -> tuple[Array, float]:
@@ -113,8 +105,25 @@ def _sample(space: Cloud | Matrix, n_perm: int | None) -> tuple[Array, float]:
     return farthest_points(space, count)
 
 
-def _count_edges(space: Cloud | Matrix, thresh: float) -> int:
-    return len(edges_of(space.rips(space.enclosing_radius() if thresh == math.inf else thresh))[0])
+def _num_edges(space: Cloud | Matrix, rips: Rips) -> int | Deferred:
+    if isinstance(space, Matrix):  # The engine has listed the edges already.
+        radius = space.enclosing_radius() if rips.threshold == math.inf else rips.threshold
+        return int(np.count_nonzero(edges_of(rips)[1] <= radius))
+    count = partial(_count_close_pairs, space, rips.threshold)
+    return Deferred(count) if len(space) ** 2 > FEW_DISTANCES else count()
+
+
+def _count_close_pairs(cloud: Cloud, thresh: float) -> int:
+    return len(edges_of(cloud.rips(cloud.enclosing_radius() if thresh == math.inf else thresh))[0])
+
+
+def _distances(given: Cloud | Matrix, used: Cloud | Matrix, indices: Array) -> Array | Deferred:
+    sampled = len(used) < len(given)
+    if not sampled and isinstance(used, Matrix) and not sparse.issparse(used.data):
+        return used.data
+    rows = partial(given.rows, indices if sampled else None)
+    # A matrix is the caller's, who may change it later; a cloud is a copy.
+    return Deferred(rows) if isinstance(given, Cloud) and len(used) * len(given) > FEW_DISTANCES else rows()
 
 
 def lower_star_img(img: Any, *, cover: Any = "auto", n_jobs: int | None = None) -> Array:

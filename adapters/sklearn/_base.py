@@ -25,9 +25,8 @@ class PersistenceTransformer(TransformerMixin, BaseEstimator):
         raise NotImplementedError
 
     def _dimensions(self) -> list[int]:
-        asked = self.homology_dimensions
-        several = isinstance(asked, Iterable) and np.ndim(asked) > 0  # type: ignore[arg-type]
-        dimensions = [check_integer(q, "homology_dimensions", 0) for q in (asked if several else [asked])]
+        asked = np.array(self.homology_dimensions, dtype=object, ndmin=1)
+        dimensions = [check_integer(q, "homology_dimensions", 0) for q in asked]
         if not dimensions:
             raise ValueError("homology_dimensions is empty; give a dimension, or a list of them")
         return dimensions

@@ -11,6 +11,7 @@ from mv_backend.adapters._arrays import Array, in_ripser_order
 from mv_backend.adapters._matrices import off_diagonal, strict_lower_triangle
 from mv_backend.adapters.sklearn._base import PersistenceTransformer, as_cloud, check_choice
 from mv_backend.adapters.sklearn._samples import Job, Spread
+from mv_backend.adapters.sklearn._small import is_small, small_diagrams
 
 _READERS: dict[str, tuple[Callable[[Any], Any], str]] = {
     "point cloud": (as_cloud, "euclidean"),
@@ -85,6 +86,12 @@ def _diagrams(
     spread: Spread,
 ) -> list[Array]:
     cover, n_jobs, progress = spread
-    space = Rips(read(sample), threshold, metric)
-    diagrams = persistence(space, max(dimensions), cover, field, n_jobs, progress).diagrams
+    data, max_dim = read(sample), max(dimensions)
+    automatic = isinstance(cover, str) and cover == "auto"
+    if automatic and metric == "euclidean" and is_small(data, threshold, max_dim):
+        diagrams = small_diagrams(data, threshold, max_dim, field)
+    else:
+        diagrams = persistence(
+            Rips(data, threshold, metric), max_dim, cover, field, n_jobs, progress
+        ).diagrams
     return [in_ripser_order(diagrams[q], q) for q in dimensions]

@@ -53,6 +53,9 @@ def _run(job: Job, samples: list[Any], start: int, spread: Spread) -> list[list[
         try:
             results.append(job(sample, spread._replace(cover=make_cover(sample)) if make_cover else spread))
         except (ValueError, TypeError, MemoryError) as error:
+            if error.args == (str(error),):  # Keep its class, unless that builds its own message.
+                error.args = (f"sample {index}: {error}",)
+                raise
             kind = next(kind for kind in (ValueError, TypeError, MemoryError) if isinstance(error, kind))
             raise kind(f"sample {index}: {error}") from error
     return results

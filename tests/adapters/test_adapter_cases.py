@@ -48,6 +48,7 @@ def through_gudhi(kind, x, top, thresh, field, cover):
         space = gudhi.SimplexTree()
         for simplex, value in zip(*x, strict=True):
             space.insert(simplex, value)
+        for simplex, value in zip(*x, strict=True):  # Inserting a simplex lowers its faces.
             space.assign_filtration(simplex, value)
     else:
         space = gudhi.RipsComplex(**{kind: x}, max_edge_length=thresh).create_simplex_tree(top + 1)
@@ -56,6 +57,7 @@ def through_gudhi(kind, x, top, thresh, field, cover):
 
 
 def through_sklearn(kind, x, top, thresh, field, cover):
+    cover = "auto" if cover == 1 else cover  # Also one patch, but by the short cut for small clouds.
     shared = {"homology_dimensions": range(top + 1), "homology_coeff_field": field, "cover": cover}
     if kind in ROLES:
         model = sklearn.CubicalPersistence(input_type=ROLES[kind], **shared)

@@ -97,6 +97,11 @@ def test_an_edit_that_breaks_the_filtration_is_an_error():
         space.persistence()
 
 
+def test_an_empty_array():
+    space = ours.CubicalComplex(top_dimensional_cells=np.zeros((0, 3)))
+    assert (space.num_simplices(), space.persistence(), space.betti_numbers()) == (0, [], [0, 0, 0])
+
+
 def test_flat_values_and_perseus_files(tmp_path):
     values = np.random.default_rng(0).integers(0, 9, 20).tolist()
     for name, sizes in [("plain", "4\n5"), ("periodic", "-4\n5")]:

@@ -54,9 +54,11 @@ def test_matrices_are_read_below_the_diagonal_and_may_hold_inf(threshold, ragged
         assert tree == original
 
 
-@pytest.mark.parametrize("points", [[], [[1, 2]], np.empty((0, 3))])
-def test_fewer_than_two_points(points):
-    tree, original = both(2, points=points)
+@pytest.mark.parametrize(
+    "given", [{}, {"points": [[1, 2]]}, {"points": np.empty((0, 3))}, {"distance_matrix": [[]]}]
+)
+def test_fewer_than_two_points(given):
+    tree, original = both(2, **given)
     assert (tree.dimension(), tree.is_empty()) == (original.dimension(), original.is_empty())
     for with_top in (False, True):
         assert tree.persistence(2, 0, with_top) == original.persistence(2, 0, with_top)

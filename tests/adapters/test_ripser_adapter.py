@@ -113,7 +113,7 @@ def test_the_living_cocycles_are_a_basis_of_cohomology(p, options):
         matrix = upper + upper.T
         result = ours.ripser(matrix, 2, coeff=p, distance_matrix=True, do_cocycles=True, **options)
         assert [len(c) for c in result["cocycles"]] == [0, *map(len, result["dgms"][1:])]
-        vertices = sorted(set(result["idx_perm"].tolist()), reverse=True)
+        vertices = result["idx_perm"].tolist()[::-1]  # As in ripser.py, they descend within the sample.
         for q, value in itertools.product([1, 2], range(1, options.get("thresh", 6) + 1)):
             below, cells, above = (
                 [s for s in itertools.combinations(vertices, size) if matrix[np.ix_(s, s)].max() <= value]
@@ -187,6 +187,7 @@ def test_a_lazy_result_is_a_dict(read):
 def test_a_lazy_result_has_ripsers_values():
     compare(LARGE, thresh=0.06)
     compare(LARGE, maxdim=0)
+    compare(LARGE, thresh=0.05, metric="canberra")
     result = ours.ripser(LARGE[:501], 0, 0.01, metric=lambda a, b: abs(a[0] - b[0]))
     assert pickle.loads(pickle.dumps(result))["dperm2all"][0, 1] == abs(LARGE[0, 0] - LARGE[1, 0])
     assert result == result.copy() == dict(result) and result != {}

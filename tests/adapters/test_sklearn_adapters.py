@@ -11,7 +11,7 @@ import persim
 import pytest
 from adapter_tools import assert_same_bars, circle, layout
 from gudhi.representations import DiagramSelector, Landscape
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_array_equal
 from scipy import sparse
 from scipy.spatial.distance import cdist
 from sklearn.base import clone
@@ -24,7 +24,7 @@ from sklearn.utils.validation import check_is_fitted
 
 import mv_backend as mv
 from mv_backend.adapters import sklearn as ours
-from mv_backend.adapters.sklearn import _rips
+from mv_backend.adapters.sklearn import _rips, _small
 
 RNG = np.random.default_rng(0)
 CLOUDS = [RNG.random((n, 3)) for n in (30, 12, 45, 2, 1)]
@@ -40,14 +40,24 @@ def compare(name, samples, *arguments, ordered=True, **options):
         for bars, reference in zip(a, b, strict=True) if isinstance(a, list) else [(a, b)]:
             assert bars.flags.writeable
             assert_same_bars(bars, reference)
-            if ordered:
-                assert_allclose(bars, reference, rtol=1e-12)
+            if ordered:  # By birth or by death, whichever GUDHI sorts by. Ties may come in any order.
+                assert np.isclose(bars, reference, rtol=1e-12).all(axis=0).any()
 
 
 @pytest.mark.parametrize("dimensions", [0, 1, [1], [2, 0, 1], np.arange(2), range(2)], ids=str)
 @pytest.mark.parametrize("threshold", [0.5, np.inf])
 def test_rips_of_clouds(dimensions, threshold):
     compare("RipsPersistence", CLOUDS, dimensions, threshold)
+
+
+@pytest.mark.parametrize("threshold", [-1, 0, 1, 2, np.inf])
+def test_the_short_cut_for_small_clouds_changes_nothing(threshold):
+    clouds = [RNG.integers(0, 5, (n, 6))[:, ::2] for n in (0, 1, 2, 40, _small.MOST_POINTS)]
+    found, expected = (
+        ours.RipsPersistence([0, 2, 1], threshold, cover=c).transform(clouds) for c in ("auto", 1)
+    )
+    assert all(map(np.array_equal, sum(found, []), sum(expected, [])))
+    assert mv.estimate(mv.Rips(clouds[-1], threshold), _small.MOST_DIMENSIONS, n_jobs=64).patches == 1
 
 
 @pytest.mark.parametrize("threshold", [0.5, np.inf])
@@ -77,7 +87,7 @@ def test_cubical(role, least):
     "options", [{}, {"threshold": 0.08}, {"output_squared_values": True, "precision": "exact"}]
 )
 def test_cech(options):
-    compare("CechPersistence", CLOUDS, [0, 1, 2, 3], ordered=False, **options)
+    compare("CechPersistence", CLOUDS, [0, 1, 2, 3], **options)
     weighted = [np.c_[cloud, RNG.random(len(cloud)) / 50] for cloud in CLOUDS]
     compare("WeightedCechPersistence", weighted, [0, 1, 2], ordered=False, **options)
 
@@ -183,7 +193,7 @@ def test_workers_take_samples_if_many_and_patches_if_few(monkeypatch, configured
         return mv.persistence(space, max_dim, cover, field, n_jobs, progress)
 
     monkeypatch.setattr(_rips, "persistence", spy)
-    model = ours.RipsPersistence(1, n_jobs=None if configured else 2)
+    model = ours.RipsPersistence(1, n_jobs=None if configured else 2, cover=2)
     with joblib.parallel_config(n_jobs=2 if configured else 1):
         model.transform(CLOUDS * 20), model.transform(CLOUDS[:1])
     assert calls == [(False, 1)] * 100 + [(True, model.n_jobs)]
