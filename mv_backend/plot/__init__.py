@@ -1,0 +1,16 @@
+"""Pictures of covers, cycles, pages and extensions. They need the ``plot`` extra.
+
+Each function draws on the matplotlib axes ``ax``, or on a new figure, and returns the axes.
+"""
+
+from mv_backend._optional import require
+
+require("matplotlib", "plot")
+
+from ._cover import cover  # noqa: E402
+from ._cycle import cycle  # noqa: E402
+from ._extension import extension  # noqa: E402
+from ._locality import locality  # noqa: E402
+from ._page import page  # noqa: E402
+
+__all__ = ["cover", "cycle", "extension", "locality", "page"]

@@ -1,0 +1,41 @@
+"""The axes and colours that all pictures share."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+INK, GREY, PALE = "#22272e", "#8b949e", "#d5d9de"
+BLUE, ORANGE = "#2b7bba", "#e3610f"
+#: For patches, and for the columns of a page.
+PALETTE = [BLUE, "#f0942f", "#3aa66a", "#d9536f", "#8e6bc1", "#35b5c4", "#c9b32e", "#a8704f", "#e68ac6"]
+
+
+def axes_for(ax: Any, dimension: int = 2, size: tuple[float, float] = (6, 5)) -> Axes:
+    """`ax` if it has that many dimensions, or the axes of a new figure if it is None."""
+    if ax is None:
+        from matplotlib import pyplot  # Callers who bring their own axes need no backend.
+
+        figure = pyplot.figure(figsize=size, layout="constrained")
+        return figure.add_subplot(projection="3d" if dimension == 3 else None)
+    if not isinstance(ax, Axes):
+        raise TypeError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
+    if (ax.name == "3d") != (dimension == 3):
+        remedy = "with" if dimension == 3 else "without"
+        raise ValueError(f"this picture is {dimension}-D; make the axes {remedy} projection='3d'")
+    return ax
+
+
+def say_empty(ax: Axes, text: str) -> None:
+    """Put words where there is nothing to draw."""
+    Axes.text(ax, 0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY)
+
+
+def counted(count: int, one: str, many: str) -> str:
+    return f"{count:,} {one if count == 1 else many}"
+
+
+def check_source(value: Any, *kinds: type) -> None:
+    """Refuse anything but the results that a picture is made from."""
+    if not isinstance(value, kinds):
+        names = " or a ".join(kind.__name__ for kind in kinds)
+        raise TypeError(f"this picture is drawn from a {names}, not a {type(value).__name__}")

@@ -1,0 +1,119 @@
+"""The cover and its nerve, over the data."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
+
+from mv_backend._arrays import Floats, Ints
+from mv_backend.covers import Nerve
+from mv_backend.result import PersistenceResult
+from mv_backend.spectral import SpectralSequence
+
+from ._canvas import INK, PALE, PALETTE, axes_for, check_source, counted
+from ._cells import draw_edges, draw_polygons
+from ._scenes import Scene, check_vertices, scene_for
+
+MOST_NUMBERED = 40
+MOST_TRIANGLES = 2000
+OVERLAP = "#4b535d"
+
+
+def cover(
+    result: PersistenceResult | SpectralSequence,
+    data: Any = None,
+    *,
+    nerve: bool = True,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the patches in colours, their overlaps in dark grey, and the nerve on top.
+
+    Of a large cloud or array, a sample is drawn.
+
+    Parameters
+    ----------
+    result : PersistenceResult or SpectralSequence
+    data : array of shape (n, 2) or (n, 3), or a complex, optional
+        Where to draw each vertex; by default, the result's own points or array. It is needed for
+        a matrix, a listed complex, points with more coordinates, and a spectral sequence.
+    nerve : bool
+        Whether to draw a node for each patch, and an edge or triangle where two or three meet.
+    ax : Axes, optional
+        With ``projection="3d"`` for three coordinates.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import numpy as np, mv_backend as mv, mv_backend.plot
+    >>> points = np.random.default_rng(0).random((500, 2))
+    >>> mv.plot.cover(mv.persistence(mv.Rips(points, threshold=0.1), cover=4)).get_title()
+    '4 patches and their nerve'
+    """
+    check_source(result, PersistenceResult, SpectralSequence)
+    scene = scene_for(result, data)
+    colours = vertex_colours(scene, scene.box, result.nerve)
+    ax = axes_for(ax, scene.dimension)
+    scene.draw(ax, scene.box, colours)
+    title = counted(len(result.cover), "patch", "patches")
+    if nerve and len(result.cover) > 1:
+        _draw_nerve(ax, scene, result.nerve)
+        title += " and their nerve"
+    ax.set_title(title)
+    return ax
+
+
+def patch_colours(nerve: Nerve) -> Floats:
+    """The palette in turn, but passing over the colours of a patch's earlier neighbours."""
+    earlier: list[list[int]] = [[] for _ in range(len(nerve.cover))]
+    for first, second in _simplices(nerve, 1).tolist():
+        earlier[second].append(first)
+    chosen: list[int] = []
+    for patch, neighbours in enumerate(earlier):
+        taken = {chosen[neighbour] for neighbour in neighbours}
+        turns = [(patch + k) % len(PALETTE) for k in range(len(PALETTE))]
+        chosen.append(next((turn for turn in turns if turn not in taken), turns[0]))
+    return to_rgba_array(PALETTE)[chosen]
+
+
+def vertex_colours(scene: Scene, box: Floats, nerve: Nerve) -> Floats:
+    """For each vertex of the scene's sample, the colour of its patch or of an overlap."""
+    sample = scene.sample(box)
+    is_sampled = np.zeros(scene.size, dtype=bool)
+    is_sampled[sample] = True
+    colours, holders = np.tile(to_rgba_array(PALE), (len(sample), 1)), np.zeros(len(sample), np.int64)
+    for patch, colour in zip(nerve.cover, patch_colours(nerve), strict=True):
+        check_vertices(np.r_[patch[:1], patch[-1:]], scene.size)
+        places = np.searchsorted(sample, patch[is_sampled[patch]])
+        colours[places] = colour
+        holders[places] += 1
+    colours[holders > 1] = to_rgba_array(OVERLAP)
+    return colours
+
+
+def _simplices(nerve: Nerve, p: int) -> Ints:
+    return np.array([simplex for simplex in nerve if len(simplex) == p + 1], np.int64).reshape(-1, p + 1)
+
+
+def _draw_nerve(ax: Any, scene: Scene, nerve: Nerve) -> None:
+    random, centres = np.random.default_rng(0), np.full((len(nerve.cover), scene.dimension), np.nan)
+    for number, patch in enumerate(nerve.cover):
+        if len(patch):
+            centres[number] = scene.at(random.choice(patch, 5000) if len(patch) > 5000 else patch).mean(
+                axis=0
+            )
+    present = np.flatnonzero(~np.isnan(centres[:, 0])).tolist()
+    numbered = len(centres) <= MOST_NUMBERED
+    if len(triangles := _simplices(nerve, 2)) <= MOST_TRIANGLES:
+        alpha = 0.1 if scene.dimension == 2 else 0.04
+        draw_polygons(ax, centres[triangles], facecolors=INK, alpha=alpha, zorder=2, gid="nerve triangles")
+    width = 1.4 if numbered else 0.5
+    draw_edges(ax, centres[_simplices(nerve, 1)], colors=INK, linewidths=width, zorder=3, gid="nerve edges")
+    shade = {"depthshade": False} if scene.dimension == 3 else {}
+    style = {"s": 190, "c": "white", "edgecolors": INK} if numbered else {"s": 6, "c": INK}
+    ax.scatter(*centres[present].T, linewidths=width, zorder=4, gid="nerve nodes", **style, **shade)
+    for number in present if numbered else ():
+        ax.text(*centres[number], str(number), ha="center", va="center_baseline", size=8, color=INK, zorder=5)
