@@ -19,7 +19,7 @@ from mv_backend._arrays import (
     take_rows,
 )
 from mv_backend.covers import Budget, Cover, Load
-from mv_backend.covers.boxes import Boxes
+from mv_backend.covers.boxes import CACHED_WORK, Boxes
 from mv_backend.covers.cover import SMALL_WORK
 from mv_backend.covers.given import check_range, complete
 
@@ -87,14 +87,14 @@ class Cloud(Complex):
         size = self.n_vertices
         sample = sample_rows(self._points, PILOT)
         pairs = len(_engine.close_pairs(sample, self._magnitude, self._threshold)[1])
-        count = min(max(size // 128, 2048), 65_536, int(PILOT * math.sqrt(SAMPLE_PAIRS / max(pairs, 0.01))))
-        sample = sample_rows(self._points, max(count, PILOT, min(least, 4 * count)))
+        most = int(PILOT * math.sqrt(SAMPLE_PAIRS / max(pairs, 0.01)))
+        sample = sample_rows(self._points, max(PILOT, min(max(int(14 * math.sqrt(size)), least), most)))
         ends = _engine.close_pairs(sample, self._magnitude, self._threshold)[0]
         seen = np.bincount(ends.ravel(), minlength=len(sample)).astype(float)
-        # One neighbour in a thin sample is chance, so that much is spread over all points.
-        chance = np.minimum(seen, 1)
-        seen += chance.sum() / max(len(sample), 1) - chance
-        return sample, seen / 2 * (size / max(len(sample), 1)) ** 2
+        edges = (size / max(len(sample), 1)) ** 2 / 2
+        # Where a patch would have few sampled pairs, a single neighbour is chance: spread it over all points.
+        chance = np.minimum(seen, 1) / (1 + CACHED_WORK / 20 / max(edges, 1))
+        return sample, (seen - chance + chance.sum() / max(len(sample), 1)) * edges
 
     def _load(self, share: float, edges: float, max_dim: int) -> Load:
         vertices = share * self.n_vertices

@@ -12,12 +12,12 @@ from .cubical import Cubical
 from .simplicial import Simplicial
 
 
-def as_complex(complex: Any) -> Complex:
-    """`complex` itself, or the same filtration as a complex of ours."""
+def as_complex(complex: Any, max_dim: int | None = None) -> Complex:
+    """`complex` itself, or a complex of ours with the same persistence up to `max_dim`."""
     if isinstance(complex, Complex):
         return complex
     if hasattr(type(complex), "_mv_complex_"):
-        return as_complex(complex._mv_complex_())
+        return as_complex(complex._mv_complex_(max_dim))
     # Whoever holds one of GUDHI's objects has imported it.
     if (gudhi := sys.modules.get("gudhi")) is not None:
         if isinstance(complex, gudhi.SimplexTree):

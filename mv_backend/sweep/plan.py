@@ -61,7 +61,7 @@ def make_plan(
     limit = check_bound(memory_limit, "memory_limit")
     if limit <= 0:
         raise ValueError(f"memory_limit must be a positive number of bytes, not {memory_limit!r}")
-    space = as_complex(complex)
+    space = as_complex(complex, max_dim)
 
     workers, free, remote = count_workers(n_jobs), free_memory(), worker_memory()
     # On a cluster each worker has memory of its own, and the limit is for each.

@@ -29,7 +29,7 @@ class Sweep:
     glued: GluedComplex
     final: list[list[Floats]]  #: By patch and dimension. They are the same on every page.
     bytes_sent: int  #: In chains, from one task to another.
-    task_seconds: float  #: From the start of the first wave to the end of the last.
+    task_times: tuple[float, float]  #: The `time.perf_counter()` before the first wave and after the last.
 
     @property
     def nerve(self) -> Nerve:
@@ -72,10 +72,10 @@ def run_sweep(plan: Plan, n_jobs: int | None, progress: bool | str) -> Sweep:
                     post.send(k, chains)
         for k, outcome in zip(patches, workers.run(sweep_patch, list(patches.values())), strict=True):
             outcomes[k] = outcome
-    seconds = time.perf_counter() - start
+    end = time.perf_counter()
     post.inboxes.clear()
     final = [outcome.final for outcome in outcomes[: len(plan.cover)]]
-    return Sweep(plan, glue(nerve, outcomes), final, post.bytes_sent, seconds)
+    return Sweep(plan, glue(nerve, outcomes), final, post.bytes_sent, (start, end))
 
 
 def _intersection_tasks(plan: Plan, p: int, post: Post) -> dict[tuple[int, ...], Task]:

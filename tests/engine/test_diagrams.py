@@ -53,7 +53,9 @@ def test_larger_clouds(size, dim, threshold, cover):
     tree = gudhi.RipsComplex(points=points, max_edge_length=threshold).create_simplex_tree(1)
     tree.collapse_edges()
     tree.expansion(3)
-    found = mv.persistence(mv.Rips(points, threshold), 2, cover if dim < 8 else 3, 3, n_jobs=2).diagrams
+    found = mv.persistence(
+        mv.Rips(points, threshold), 2, cover if threshold < 0.5 else 3, 3, n_jobs=2
+    ).diagrams
     assert_same(found, gudhi_diagrams(tree, 2, 3))
 
 
@@ -102,19 +104,15 @@ def test_torsion(field, betti):
 
 
 def test_cover_with_a_second_differential():
-    # A hollow tetrahedron's faces form a sphere in column 2, which only the cone over it can kill.
+    # The rim of a cone is a loop in its own patch, and only the nerve's sphere knows that it is filled.
     tree = gudhi.SimplexTree()
-    faces = [(0, 1, 2), (0, 1, 3), (0, 2, 3), (1, 2, 3)]
-    for face in faces:
-        tree.insert(face, 1.0)
-    for edge in [(0, 1), (1, 2), (0, 2)]:
-        tree.insert([*edge, 4], 2.0)
-        tree.assign_filtration(edge, 0.0)
-    tree.make_filtration_non_decreasing()
-    for vertex in range(3):
-        tree.assign_filtration([vertex], 0.0)
-    cover = [*faces, (0, 1, 4), (1, 2, 4), (0, 2, 4)]
-    assert mv.spectral_sequence(tree, cover, 2, 3).differential(2, 2, 0).image().bars.tolist() == [[0, 1]]
+    sides = [(0, 1, 3), (1, 2, 3), (0, 2, 3)]
+    for side in sides:
+        tree.insert(side[:2], 1.0)
+        tree.insert(side, 2.0)
+    cover = [*sides, (0, 1, 2)]
+    second = mv.spectral_sequence(tree, cover, 2, 3).differential(2, 2, 0)
+    assert second.image().bars.tolist() == [[2, np.inf]]
     assert_same(mv.persistence(tree, 2, cover, 3).diagrams, gudhi_diagrams(tree, 2, 3))
 
 

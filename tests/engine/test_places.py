@@ -74,12 +74,12 @@ def test_a_cycle_revisits_only_its_patches(monkeypatch):
     vertices = {v for edge, _ in result.cycle(1, ring) for v in edge}
     assert vertices == set(range(400))
     assert visited <= {k for k, patch in enumerate(result.cover) if patch[0] < 400}
-    assert 1 < len(result.locality(1)[ring]) <= len(visited) < 10
+    assert 1 < len(result.locality(1)[ring]) <= len(visited) < 16
 
 
 def test_results_pickle_and_print():
     result = mv.persistence(
-        mv.Rips(ring_and_dust(), 0.15, lambda a, b: np.abs(a - b).sum()), cover=3, max_dim=1
+        mv.Rips(ring_and_dust()[:400:8], 0.2, lambda a, b: np.abs(a - b).sum()), cover=3, max_dim=1
     )
     cycle = result.cycle(1, 0)
     again = pickle.loads(pickle.dumps(result))

@@ -29,7 +29,7 @@ auto fill_boxes(In<double, 2> points, std::int32_t first, In<std::int32_t, 2> no
     constexpr std::size_t kBatch = 2048;
     const std::size_t dim = points.shape(1);
     const auto descend = [&](const auto& self, std::int32_t node, const std::int32_t* rows, std::size_t n) -> void {
-      if (node < 0) return void(std::transform(rows, rows + n, std::back_inserter(patches[~node]), [=](auto r) { return first + r; }));
+      if (node < 0) return void(std::transform(rows, rows + n, patches[~node].extend(n), [=](auto r) { return first + r; }));
       if (!n) return;
       Buffer<std::int32_t> sides(2 * n);
       std::int32_t *left = sides.data(), *right = left + n;

@@ -16,7 +16,10 @@ class Partition {
   Partition(std::size_t vertices, const std::int32_t* ends, const std::uint8_t* steps, std::size_t edges, Index parts)
       : part(vertices, 0), distance_(vertices) {
     graph_.starts.assign(vertices + 2, 0);
-    for (std::size_t i = 0; i < 2 * edges; ++i) ++graph_.starts.at(static_cast<std::size_t>(ends[i]) + 2);
+    for (std::size_t i = 0; i < 2 * edges; ++i) {
+      if (static_cast<std::size_t>(ends[i]) >= vertices) throw std::out_of_range("no such vertex");
+      ++graph_.starts[static_cast<std::size_t>(ends[i]) + 2];
+    }
     for (std::size_t v = 2; v < vertices + 2; ++v) graph_.starts[v] += graph_.starts[v - 1];
     graph_.terms.resize(2 * edges);
     for (std::size_t i = 0; i < 2 * edges; ++i) {

@@ -42,6 +42,7 @@ class CubicalGradient : public Gradient {
   std::size_t slot(int q, Cell cell) const { return (cell >> axes_) * kinds_[q] + kind_[cell & all_]; }
   std::size_t slots(int q) const { return grid_.size * kinds_[q]; }
 
+  Index whereabouts(int, Cell cell) const { return static_cast<Index>(cell >> axes_); }
   std::pair<double, std::size_t> key(int, Cell cell) const;
   bool encode(int q, Cell cell, std::int32_t* row) const;
   bool decode(int q, const std::int32_t* row, Cell& cell);

@@ -30,7 +30,7 @@ std::string show(double value) {
 
 Trie::Trie(const std::vector<Level>& levels, const std::int64_t* shown)
     : last_(levels.size()), children_(levels.size()), faces_(levels.size()) {
-  last_[0].assign(levels[0].rows, levels[0].rows + checked_index(levels[0].count));
+  last_[0].append(levels[0].rows, levels[0].rows + checked_index(levels[0].count));
   if (levels.size() > 1 && levels[0].count && last_[0][0] >= 0 &&
       static_cast<std::size_t>(last_[0].back()) < 16 * levels[1].count) {
     by_label_.assign(static_cast<std::size_t>(last_[0].back()) + 1, kNone);

@@ -43,7 +43,7 @@ Buffer<Bar> sort_bars(const std::vector<In<double, 2>>& parts) {
     deaths.resize(end - begin);
     for (std::size_t i = begin; i < end; ++i) deaths[i - begin].value = bars[i].death;
     // Infinite deaths would crowd all others into one bucket.
-    deaths.erase(std::remove_if(deaths.begin(), deaths.end(), [](Death d) { return d.value == kInfinity; }), deaths.end());
+    deaths.truncate(std::remove_if(deaths.begin(), deaths.end(), [](Death d) { return d.value == kInfinity; }));
     sort_by_value(deaths);
     for (std::size_t i = begin; i < end; ++i) bars[i].death = i - begin < deaths.size() ? deaths[i - begin].value : kInfinity;
   }

@@ -6,6 +6,7 @@
 //   partner(q, cell)                the coface that an Up cell is matched with
 //   partner_faces(q, cell, visit)   the faces of that coface, the cell among them
 //   slot(q, cell), slots(q)         a compact number for each cell, and how many there are so far
+//   whereabouts(q, cell)            a number that is close for cells that are close
 //   key(q, cell)                    a key that no face exceeds, shared by few cells
 //   encode(q, cell, row)            writes the name that every piece knows the cell by, and
 //   decode(q, row, cell)            reads it; both return whether the orientations disagree
@@ -42,6 +43,8 @@ struct Gradient {
   static constexpr bool kEdgesJoinVertices = true;
 
   explicit Gradient(int top) : critical(static_cast<std::size_t>(top) + 1) {}
+
+  Index whereabouts(int /*q*/, Cell cell) const { return static_cast<Index>(cell); }
 
   // May fill the Morse boundary of dimension q by a quicker route; the rows that are not `positive` are left out.
   bool shortcut_boundary(int /*q*/, const std::vector<bool>& /*positive*/, Columns& /*boundary*/) { return false; }

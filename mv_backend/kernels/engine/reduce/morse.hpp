@@ -154,7 +154,7 @@ class Morse {
     collect(sum_, field_);
     if (sum_.empty()) return kZero;
     const Handle handle = 4 * checked_index(flows_.size());
-    flows_.terms.insert(flows_.terms.end(), sum_.begin(), sum_.end());
+    flows_.terms.append(sum_);
     flows_.close();
     return handle;
   }

@@ -101,7 +101,7 @@ Span<Term> Pairing::coordinates_of_boundary(Index column) {
       t.index = death_of_[t.index];
       if (t.index == column) std::swap(t, terms[0]);
     }
-    solved_.terms.insert(solved_.terms.end(), terms.begin(), terms.end());
+    solved_.terms.append(terms);
     solved_.close();
     solved_at_[column] = static_cast<Index>(solved_.size() - 1);
   }

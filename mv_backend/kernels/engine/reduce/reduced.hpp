@@ -43,7 +43,7 @@ class Reduced final : public Reduction {
       }
       collect(chain, field_);
       const auto emit = [&](Index generator, Coeff k) {
-        coordinates.insert(coordinates.end(), {label[0], label[1], as_int(generator), as_int(k)});
+        coordinates.append({label[0], label[1], as_int(generator), as_int(k)});
       };
       // A death's coordinate is that of its birth in the chain's boundary.
       if (q > 0)
@@ -82,15 +82,14 @@ class Reduced final : public Reduction {
           for (const Term& face : pairings_[q - 1].boundary(t.index))
             excess.push_back({face.index, field_.negate(field_.multiply(t.coeff, face.coeff))});
         pairings_[q - 1].to_coordinates(excess);
-        below.insert(below.end(), excess.begin(), excess.end());
+        below.append(excess);
         pairings_[q - 1].to_filling(below);
-        essential.insert(essential.end(), below.begin(), below.end());
+        essential.append(below);
       }
       Chain chain = morse_.expand(q, essential);
       if (!mortal.empty()) {
         pairings_[q].to_filling(mortal);
-        const Chain cycle = morse_.boundary(q + 1, morse_.expand(q + 1, mortal));
-        chain.insert(chain.end(), cycle.begin(), cycle.end());
+        chain.append(morse_.boundary(q + 1, morse_.expand(q + 1, mortal)));
         collect(chain, field_);
       }
       write(group[0], q, chain, out);
@@ -124,18 +123,38 @@ class Reduced final : public Reduction {
     Columns boundary;
     checked_index(gradient_.critical[q].size());
     if (gradient_.shortcut_boundary(q, morse_.positive(q - 1), boundary)) return boundary;
-    boundary.starts.reserve(gradient_.critical[q].size() + 1);
-    boundary.terms.reserve(2 * gradient_.critical[q].size());
+    const Buffer<Valued>& cells = gradient_.critical[q];
+    boundary.starts.reserve(cells.size() + 1);
+    boundary.terms.reserve(2 * cells.size());
+    Buffer<Cell> visited(cells.size());
+    const Buffer<Index> order = by_neighbourhood(q, visited);
     Chain faces;
-    for (const Valued& critical : gradient_.critical[q]) {
+    for (const Cell cell : visited) {
       pulse_.tick(8);
       faces.clear();
-      gradient_.faces(q, critical.cell, [&](Cell face, Coeff k) { faces.push_back({face, k}); });
+      gradient_.faces(q, cell, [&](Cell face, Coeff k) { faces.push_back({face, k}); });
       for (const CellTerm& face : faces) morse_.add_flow(q - 1, face.index, face.coeff, boundary.terms);
       if (G::kMatchesCells) collect(boundary.terms, field_, boundary.starts.back());
       boundary.close();
     }
-    return boundary;
+    return boundary.permuted(order);
+  }
+
+  // The critical cells in an order in which their flows, unlike in filtration order, share the cache.
+  Buffer<Index> by_neighbourhood(int q, Buffer<Cell>& visited) {
+    const Buffer<Valued>& cells = gradient_.critical[q];
+    Buffer<Index> places(cells.size()), order(cells.size());
+    Index largest = 0;
+    for (Index c = 0; c < cells.size(); ++c) largest = std::max(largest, places[c] = gradient_.whereabouts(q, cells[c].cell));
+    const unsigned shift = highest_bit(largest / (1 + std::min<std::size_t>(cells.size() / 8, 4096)) + 1);
+    std::vector<Index> next((largest >> shift) + 2, 0);
+    for (const Index place : places) ++next[(place >> shift) + 1];
+    for (std::size_t i = 1; i < next.size(); ++i) next[i] += next[i - 1];
+    for (Index c = 0; c < cells.size(); ++c) {
+      const Index at = next[places[c] >> shift]++;
+      order[at] = c, visited[at] = cells[c].cell;
+    }
+    return order;
   }
 
   Index death_of(int q, Index birth) const {
@@ -195,7 +214,7 @@ class Reduced final : public Reduction {
 
   void write(const std::int32_t* label, int q, const Chain& chain, Rows& out) {
     std::size_t at = out.size();
-    out.resize(at + chain.size() * (kHeader + width), -1);
+    std::fill_n(out.extend(chain.size() * (kHeader + width)), chain.size() * (kHeader + width), -1);
     for (const CellTerm& t : chain) {
       std::int32_t* row = &out[at];
       row[0] = label[0];

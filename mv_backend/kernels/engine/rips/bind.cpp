@@ -20,7 +20,7 @@ void stop_at_enclosing_radius(Edges& edges, const double* births, std::size_t co
   double radius = kInfinity;
   for (std::size_t v = 0; v < count; ++v)
     if (degree[v] && degree[v] + 1 == entering) radius = std::min(radius, farthest[v]);
-  edges.erase(std::remove_if(edges.begin(), edges.end(), [&](const Edge& e) { return e.value > radius; }), edges.end());
+  edges.truncate(std::remove_if(edges.begin(), edges.end(), [&](const Edge& e) { return e.value > radius; }));
 }
 
 Reduce reduce_points(In<double, 2> points, double magnitude, double threshold, In<std::int32_t> labels, In<bool> shared, int max_dim,
@@ -70,7 +70,7 @@ auto close_pairs(In<double, 2> points, double magnitude, double threshold) {
     const PointTree tree(points.data(), points.shape(0), points.shape(1), magnitude);
     for (const Edge& edge : tree.pairs_within(threshold)) {
       const auto [u, v] = std::minmax(tree.rows()[edge.u], tree.rows()[edge.v]);
-      ends.insert(ends.end(), {static_cast<std::int32_t>(u), static_cast<std::int32_t>(v)});
+      ends.append({static_cast<std::int32_t>(u), static_cast<std::int32_t>(v)});
       lengths.push_back(edge.value);
     }
   });

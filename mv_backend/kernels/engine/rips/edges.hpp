@@ -25,7 +25,7 @@ class Adjacency {
 
   // ends(edge, list) calls list(from, to) for each end that should hold the edge.
   template <class Ends>
-  Adjacency(const Edges& edges, std::size_t vertices, Ends ends) : starts_(vertices + 2, 0) {
+  Adjacency(Span<Edge> edges, std::size_t vertices, Ends ends) : starts_(vertices + 2, 0) {
     Pulse pulse;
     for (const Edge& edge : edges) ends(edge, [&](Index from, Index) { ++starts_[from + 2]; });
     for (std::size_t v = 2; v < starts_.size(); ++v) starts_[v] += starts_[v - 1];
@@ -52,7 +52,7 @@ class Adjacency {
   }
 
  private:
-  std::vector<Index> starts_;
+  std::vector<Index> starts_{0};
   Buffer<Neighbour> entries_;
 };
 

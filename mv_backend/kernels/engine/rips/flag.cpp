@@ -25,9 +25,11 @@ FlagGradient::FlagGradient(Vertices vertices, std::vector<Index> positions, cons
   LinkMatcher matcher(shape.top());
   if (shape.max_dim == 0) {
     rules_.assign(edges_.size(), kCritical);  // Union-find is quicker than any matching.
+  } else if ((method == Scan::Cheapest ? cheapest_scan(edges_, positions_.size()) : method) == Scan::Stars) {
+    index_edges(edges_.size());
+    rules_ = scan_stars(edges_, adjacency_, matcher);
   } else {
-    adjacency_ = Adjacency(edges_, positions_.size(), [](const Edge& e, auto list) { list(e.u, e.v), list(e.v, e.u); });
-    rules_ = scan_links(edges_, adjacency_, matcher, method);
+    rules_ = scan_bitsets(edges_, positions_.size(), matcher);
   }
   for (Index e = 0; e < edges_.size(); ++e) {
     if (rules_[e] != kCritical) continue;
@@ -37,6 +39,18 @@ FlagGradient::FlagGradient(Vertices vertices, std::vector<Index> positions, cons
   branches_ = std::move(matcher.branches);
   for (int q = 0; q <= shape.top(); ++q) simplices_.emplace_back(q);
   for (int q = 2; q <= shape.top(); ++q) number_critical_simplices(q, matcher.critical[q]);
+  // Flows only go back in time, and in a dense graph most edges come after the last critical cell.
+  std::size_t reached = 0;
+  for (int q = 1; q <= shape.top() && shape.max_dim > 0; ++q)
+    if (!critical[q].empty()) reached = std::max<std::size_t>(reached, latest_edge(q, critical[q].back().cell) + 1);
+  index_edges(reached);
+}
+
+void FlagGradient::index_edges(std::size_t count) {
+  if (count <= indexed_ && adjacency_.size() == positions_.size()) return;
+  const auto both_ends = [](const Edge& e, auto list) { list(e.u, e.v), list(e.v, e.u); };
+  adjacency_ = Adjacency({edges_.begin(), edges_.begin() + count}, positions_.size(), both_ends);
+  indexed_ = count;
 }
 
 void FlagGradient::number_critical_simplices(int q, const Buffer<Index>& rows) {
@@ -106,6 +120,7 @@ bool FlagGradient::encode(int q, Cell cell, std::int32_t* row) {
 bool FlagGradient::decode(int q, const std::int32_t* row, Cell& cell) {
   for (int i = 0; i <= q; ++i) corners_[i] = at_position_[vertices_.position(row[i])];
   const bool odd = sort_with_parity(corners_.data(), q + 1);
+  if (q) index_edges(edges_.size());
   const Index found = q ? find_latest_edge(q, corners_.data()) : age_[corners_[0]];
   if (found == kNone) not_in_piece();
   cell = q ? pack(q, corners_.data(), found) : corners_[0];

@@ -48,6 +48,7 @@ class FlagGradient : public Gradient {
 
   std::size_t slot(int, Cell cell) const { return cell; }
   std::size_t slots(int q) const { return q == 0 ? age_.size() : q == 1 ? edges_.size() : simplices_[q].size(); }
+  Index whereabouts(int q, Cell cell) const { return edges_[latest_edge(q, cell)].u; }
   Index key(int q, Cell cell) const { return q ? latest_edge(q, cell) : 0; }
 
   bool encode(int q, Cell cell, std::int32_t* row);
@@ -61,6 +62,7 @@ class FlagGradient : public Gradient {
   void unpack(int q, Cell cell, Index* corners) const;
   void unpack_partner(int q, Cell cell);
   Cell pack(int q, const Index* corners, Index edge);
+  void index_edges(std::size_t count);
   void number_critical_simplices(int q, const Buffer<Index>& rows);
 
   template <class Visit>
@@ -76,7 +78,8 @@ class FlagGradient : public Gradient {
   Vertices vertices_;
   std::vector<Index> positions_, at_position_, age_;
   Edges edges_;
-  Adjacency adjacency_;
+  Adjacency adjacency_;  // Of the first `indexed_` edges.
+  std::size_t indexed_ = 0;
   Buffer<Rule> rules_;
   Buffer<Index> branches_;
   std::vector<Tuples> simplices_;

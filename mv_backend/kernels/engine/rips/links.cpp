@@ -49,8 +49,6 @@ Rule LinkMatcher::match_components(const Word* set) {
   std::fill(frontier, frontier + words, 0);
   const Index apex = first_bit(set, words);
   for (Index next = apex;;) {
-    frontier[next / 64] &= ~bit(next);
-    unreached[next / 64] &= ~bit(next);
     const Word* row = graph_.row(next);
     Word left = 0;
     for (std::size_t k = 0; k < words; ++k) {
@@ -58,6 +56,7 @@ Rule LinkMatcher::match_components(const Word* set) {
       left |= unreached[k] &= ~row[k];
     }
     if (!left) return cone(graph_.name(apex));
+    frontier[next / 64] &= ~bit(next);
     next = first_bit(frontier, words);
     if (next == kNone) list_critical(graph_.name(next = first_bit(unreached, words)));
   }
@@ -72,7 +71,6 @@ Rule LinkMatcher::match_around_apex(const Word* set) {
     placed[k] = set[k] & graph_.row(apex)[k];
     outside[k] = set[k] & ~placed[k];
   }
-  outside[apex / 64] &= ~bit(apex);
   for (Index x; (x = best_connected(graph_, outside, placed)) != kNone;) {
     Word any = 0;
     for (std::size_t k = 0; k < words; ++k) any |= below[k] = placed[k] & graph_.row(x)[k];
@@ -84,14 +82,14 @@ Rule LinkMatcher::match_around_apex(const Word* set) {
     } else {
       list_critical(graph_.name(x));
     }
-    pending_.insert(pending_.end(), {graph_.name(x), rule});
+    pending_.append({graph_.name(x), rule});
     outside[x / 64] &= ~bit(x);
     placed[x / 64] |= bit(x);
   }
   if (pending_.size() == base) return cone(graph_.name(apex));
   const Rule rule = 4 * checked_index(branches.size()) + kBranch;
-  branches.insert(branches.end(), {graph_.name(apex), static_cast<Index>((pending_.size() - base) / 2)});
-  branches.insert(branches.end(), pending_.begin() + static_cast<std::ptrdiff_t>(base), pending_.end());
+  branches.append({graph_.name(apex), static_cast<Index>((pending_.size() - base) / 2)});
+  branches.append(pending_.begin() + base, pending_.end());
   pending_.resize(base);
   return rule;
 }
@@ -99,7 +97,7 @@ Rule LinkMatcher::match_around_apex(const Word* set) {
 void LinkMatcher::list_critical(Index last_vertex) {
   Buffer<Index>& rows = critical[prefix_.size() + 2];
   rows.push_back(edge_);
-  rows.insert(rows.end(), prefix_.begin(), prefix_.end());
+  for (const Index v : prefix_) rows.push_back(v);
   rows.push_back(last_vertex);
   std::sort(rows.end() - static_cast<std::ptrdiff_t>(prefix_.size() + 1), rows.end());
 }

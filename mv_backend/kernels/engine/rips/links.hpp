@@ -19,7 +19,8 @@ constexpr Rule kBranch = 2;    // number: a place in `branches` with apex, count
 
 inline Rule cone(Index apex) { return 4 * apex + kCone; }
 
-// A graph as rows of bits. Bit i stands for vertex names[i], or first + i without names.
+// A graph as rows of bits, in which each vertex is adjacent to itself.
+// Bit i stands for vertex names[i], or first + i without names.
 struct BitGraph {
   const Word* rows;
   std::size_t stride, words;

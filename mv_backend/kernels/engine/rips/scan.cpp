@@ -1,5 +1,7 @@
 #include "engine/rips/scan.hpp"
 
+#include <numeric>
+
 namespace mv {
 namespace {
 
@@ -12,7 +14,7 @@ Index find_apex(const Word* link, Word* candidates, Count words, Index guess, Ro
     const Word* row = row_of(guess);
     std::size_t k = 0;
     Word missed = 0;
-    for (; k < words && !(missed = link[k] & ~row[k] & ~(k == guess / 64 ? bit(guess) : 0)); ++k) continue;
+    for (; k < words && !(missed = link[k] & ~row[k]); ++k) continue;
     if (!missed) return guess;
     const Word* other = row_of(static_cast<Index>(64 * k + lowest_bit(missed)));
     for (k = 0; k < words; ++k) candidates[k] &= row[k] & other[k];
@@ -28,7 +30,7 @@ class StarScan {
  public:
   StarScan(const Edges& edges, const Adjacency& adjacency, LinkMatcher& matcher)
       : adjacency_(adjacency), matcher_(matcher), place_(adjacency.size(), kNone) {
-    owned_ = Adjacency(edges, adjacency.size(), [&](const Edge& e, auto list) {
+    owned_ = Adjacency({edges.begin(), edges.end()}, adjacency.size(), [&](const Edge& e, auto list) {
       const Index swap = adjacency.degree(e.v) < adjacency.degree(e.u) ? e.u ^ e.v : 0;
       list(e.u ^ swap, e.v ^ swap);
     });
@@ -69,6 +71,7 @@ class StarScan {
         const std::size_t j = std::min(place_[n.vertex], size);
         ranks[i * stride_ + j] = ranks[j * stride_ + i] = n.rank;
       }
+      ranks[i * stride_ + i] = -1;
       pulse_.tick(size);
     }
     bits_.resize(std::max(bits_.size(), (size + 2) * words_for(size)));
@@ -113,52 +116,107 @@ class StarScan {
   Pulse pulse_;
 };
 
-// For dense graphs: the adjacency matrix as bits, which grows as the edges enter.
-template <class Count>
-void scan_bitsets(const Edges& edges, std::size_t vertices, Count words, LinkMatcher& matcher, Rule* rules) {
-  std::vector<Word> matrix(vertices * words, 0), link(words), candidates(words);
-  Pulse pulse;
-  for (Index e = 0; e < edges.size(); ++e) {
-    pulse.tick(words);
-    Word *a = &matrix[edges[e].u * words], *b = &matrix[edges[e].v * words];
-    for (std::size_t k = 0; k < words; ++k) link[k] = a[k] & b[k];
-    std::size_t low = 0, high = words;
-    while (low < high && !link[low]) ++low;
-    if (low == high) {
-      rules[e] = kCritical;
-    } else {
-      while (!link[high - 1]) --high;
-      const BitGraph graph{&matrix[64 * low * words + low], words, high - low, nullptr, static_cast<Index>(64 * low)};
-      // Vertices are numbered along a space-filling order, so the middle word is a fair guess.
-      std::size_t middle = (low + high) / 2;
-      while (!link[middle]) ++middle;
-      const Index guess = static_cast<Index>(64 * (middle - low) + lowest_bit(link[middle]));
-      const Index apex = find_apex(&link[low], candidates.data(), graph.words, guess, [&](Index i) { return graph.row(i); });
-      rules[e] = apex != kNone ? cone(graph.name(apex)) : matcher.match(e, graph, &link[low]);
-    }
-    a[edges[e].v / 64] |= bit(edges[e].v);
-    b[edges[e].u / 64] |= bit(edges[e].u);
+// Groups of a few vertices that the earliest edges join.
+std::vector<Index> group_vertices(const Edges& edges, std::size_t vertices, Index largest, Index& groups) {
+  std::vector<Index> parent(vertices), size(vertices, 1), group(vertices, kNone);
+  std::iota(parent.begin(), parent.end(), 0);
+  const auto root = [&](Index v) {
+    while (parent[v] != v) v = parent[v];
+    return v;
+  };
+  for (std::size_t e = 0; e < std::min(edges.size(), largest * vertices); ++e) {
+    const Index a = root(edges[e].u), b = root(edges[e].v);
+    if (a != b && size[a] + size[b] <= largest) parent[b] = a, size[a] += size[b];
   }
+  groups = 0;
+  for (Index v = 0; v < vertices; ++v) {
+    Index& number = group[root(v)];
+    if (number == kNone) number = groups++;
+    group[v] = number;
+  }
+  return group;
 }
 
-// A star costs about the square of its degree, and an edge in the matrix about one row.
-bool bitsets_are_cheaper(const Edges& edges, const Adjacency& adjacency) {
-  double stars = 0;
-  for (Index v = 0; v < adjacency.size(); ++v) stars += static_cast<double>(adjacency.degree(v)) * adjacency.degree(v);
-  const double rows = static_cast<double>(words_for(adjacency.size())), count = static_cast<double>(edges.size());
-  return rows * count * 3 < stars && rows * static_cast<double>(adjacency.size()) < 16 * count;
-}
+// For dense graphs: the adjacency matrix as bits, which grows as the edges enter. Edges between the
+// same two groups have much the same link, so the last one's apex is tried first.
+class BitsetScan {
+ public:
+  BitsetScan(const Edges& edges, std::size_t vertices, LinkMatcher& matcher)
+      : edges_(edges), matcher_(matcher), words_((vertices + 255) / 256 * 4), matrix_(vertices * words_, 0),
+        link_(words_), candidates_(words_) {
+    for (std::size_t v = 0; v < vertices; ++v) matrix_[v * words_ + v / 64] = bit(v);
+    group_ = group_vertices(edges, vertices, static_cast<Index>(std::sqrt(static_cast<double>(vertices)) / 3) + 2, groups_);
+    shift_ = 62 - highest_bit(std::min<std::size_t>(std::size_t{groups_} * groups_, 1 << 16) + 1);
+    hints_.assign(std::size_t{1} << (64 - shift_), 0);
+  }
+
+  void run(Rule* rules) {
+    const std::size_t words = words_;
+    Word* const matrix = matrix_.data();
+    Pulse pulse;
+    for (Index e = 0; e < edges_.size(); ++e) {
+      pulse.tick(words);
+      const Index u = edges_[e].u, v = edges_[e].v;
+      const auto [low, high] = std::minmax(group_[u], group_[v]);
+      Index& hint = hints_[(Word{low} * groups_ + high) * 0x9e3779b97f4a7c15 >> shift_];
+      Word *a = matrix + u * words, *b = matrix + v * words;
+      const Word* row = matrix + hint * words;
+      Word missed = ~(a[hint / 64] & b[hint / 64]) & bit(hint);
+      for (std::size_t k = 0; k < words; k += 4)
+        for (std::size_t i = k; i < k + 4; ++i) missed |= a[i] & b[i] & ~row[i];
+      rules[e] = missed ? search(e, a, b, hint) : cone(hint);
+      a[v / 64] |= bit(v);
+      b[u / 64] |= bit(u);
+    }
+  }
+
+ private:
+  Rule search(Index edge, const Word* a, const Word* b, Index& hint) {
+    Word* const link = link_.data();
+    std::size_t low = 0, high = words_;
+    for (std::size_t k = 0; k < high; ++k) link[k] = a[k] & b[k];
+    while (low < high && !link[low]) ++low;
+    if (low == high) return kCritical;
+    while (!link[high - 1]) --high;
+    const BitGraph graph{&matrix_[64 * low * words_ + low], words_, high - low, nullptr, static_cast<Index>(64 * low)};
+    const Index guess = link[hint / 64] & bit(hint) ? hint - graph.first : lowest_bit(link[low]);
+    const Index apex = find_apex(link + low, candidates_.data(), graph.words, guess, [&](Index i) { return graph.row(i); });
+    return apex != kNone ? cone(hint = graph.name(apex)) : matcher_.match(edge, graph, link + low);
+  }
+
+  const Edges& edges_;
+  LinkMatcher& matcher_;
+  std::size_t words_;
+  std::vector<Word> matrix_, link_, candidates_;
+  std::vector<Index> group_, hints_;
+  Index groups_ = 0;
+  unsigned shift_ = 0;
+};
 
 }  // namespace
 
-Buffer<Rule> scan_links(const Edges& edges, const Adjacency& adjacency, LinkMatcher& matcher, Scan method) {
+// A star costs about the square of its degree, and an edge in the matrix about one row.
+Scan cheapest_scan(const Edges& edges, std::size_t vertices) {
+  const double rows = static_cast<double>(words_for(vertices)), count = static_cast<double>(edges.size());
+  if (rows * static_cast<double>(vertices) > 16 * count) return Scan::Stars;
+  const std::size_t step = 1 + edges.size() / (16 * vertices + 1);
+  std::vector<double> degree(vertices, 0);
+  double stars = 0;
+  for (std::size_t e = 0; e < edges.size(); e += step) stars += degree[edges[e].u]++ + degree[edges[e].v]++;
+  return rows * count * 1.5 < 2 * stars * static_cast<double>(step * step) ? Scan::Bitsets : Scan::Stars;
+}
+
+Buffer<Rule> scan_stars(const Edges& edges, const Adjacency& adjacency, LinkMatcher& matcher) {
   Buffer<Rule> rules(edges.size());
-  if (method == Scan::Bitsets || (method == Scan::Cheapest && bitsets_are_cheaper(edges, adjacency))) {
-    dispatch([&](auto) { scan_bitsets(edges, adjacency.size(), words_for(adjacency.size()), matcher, rules.data()); });
-  } else {
-    StarScan scan(edges, adjacency, matcher);
-    dispatch([&](auto) { scan.run(rules.data()); });
-  }
+  StarScan scan(edges, adjacency, matcher);
+  dispatch([&](auto) { scan.run(rules.data()); });
+  return rules;
+}
+
+Buffer<Rule> scan_bitsets(const Edges& edges, std::size_t vertices, LinkMatcher& matcher) {
+  Buffer<Rule> rules(edges.size());
+  BitsetScan scan(edges, vertices, matcher);
+  dispatch([&](auto) { scan.run(rules.data()); });
   return rules;
 }
 

@@ -1,13 +1,21 @@
-// Arrays that do not touch their memory before it is used.
+// Indices, their limit, and the array that most loops fill.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <cstdlib>
 #include <limits>
 #include <memory>
 #include <new>
+#include <type_traits>
 #include <utility>
 #include <vector>
+
+#if defined(__GNUC__)
+#define MV_NOINLINE __attribute__((noinline))
+#else
+#define MV_NOINLINE __declspec(noinline)
+#endif
 
 namespace mv {
 
@@ -29,27 +37,79 @@ inline Index checked_index(std::size_t count) {
   return static_cast<Index>(count);
 }
 
+// A vector of plain values. Unlike std::vector it leaves new elements for the caller to fill, and
+// grows by realloc, which moves a large array without copying it.
 template <class T>
-struct LeaveUninitialised : std::allocator<T> {
-  template <class U>
-  struct rebind {
-    using other = LeaveUninitialised<U>;
-  };
-  LeaveUninitialised() = default;
-  template <class U>
-  LeaveUninitialised(const LeaveUninitialised<U>&) {}
-  template <class U>
-  void construct(U* place) {
-    ::new (static_cast<void*>(place)) U;
-  }
-  template <class U, class... Arguments>
-  void construct(U* place, Arguments&&... arguments) {
-    ::new (static_cast<void*>(place)) U(std::forward<Arguments>(arguments)...);
-  }
-};
+class Buffer {
+  static_assert(std::is_trivially_copyable_v<T>);
 
-// A vector whose new elements are left for the caller to fill.
-template <class T>
-using Buffer = std::vector<T, LeaveUninitialised<T>>;
+ public:
+  using value_type = T;
+
+  Buffer() = default;
+  explicit Buffer(std::size_t size) { resize(size); }
+  Buffer(std::size_t size, T value) { assign(size, value); }
+  Buffer(const T* first, const T* last) { append(first, last); }
+  Buffer(const Buffer& other) : Buffer(other.begin(), other.end()) {}
+  Buffer(Buffer&& other) noexcept { swap(other); }
+  Buffer& operator=(Buffer other) noexcept { return swap(other), *this; }
+  ~Buffer() { std::free(begin_); }
+
+  T* begin() { return begin_; }
+  T* end() { return end_; }
+  T* data() { return begin_; }
+  const T* begin() const { return begin_; }
+  const T* end() const { return end_; }
+  const T* data() const { return begin_; }
+  std::size_t size() const { return static_cast<std::size_t>(end_ - begin_); }
+  bool empty() const { return begin_ == end_; }
+  T& operator[](std::size_t i) { return begin_[i]; }
+  const T& operator[](std::size_t i) const { return begin_[i]; }
+  T& back() { return end_[-1]; }
+  const T& back() const { return end_[-1]; }
+
+  void clear() { end_ = begin_; }
+  void pop_back() { --end_; }
+  void truncate(T* last) { end_ = last; }
+
+  void push_back(T value) {
+    if (end_ == limit_) grow(size() + 1);
+    *end_++ = value;
+  }
+
+  void resize(std::size_t count) {
+    if (count > static_cast<std::size_t>(limit_ - begin_)) grow(count);
+    end_ = begin_ + count;
+  }
+
+  // Adds `count` elements, and returns the first.
+  T* extend(std::size_t count) { return resize(size() + count), end_ - count; }
+
+  void append(const T* first, const T* last) { std::copy(first, last, extend(static_cast<std::size_t>(last - first))); }
+  void append(std::initializer_list<T> values) { append(values.begin(), values.end()); }
+  void append(const Buffer& other) { append(other.begin(), other.end()); }
+  void assign(std::size_t count, T value) { clear(), std::fill_n(extend(count), count, value); }
+
+  void reserve(std::size_t count) {
+    if (count > static_cast<std::size_t>(limit_ - begin_)) grow(count);
+  }
+
+  void swap(Buffer& other) noexcept {
+    std::swap(begin_, other.begin_);
+    std::swap(end_, other.end_);
+    std::swap(limit_, other.limit_);
+  }
+
+ private:
+  MV_NOINLINE void grow(std::size_t least) {
+    const std::size_t used = size(), count = std::max({least, 2 * used, std::size_t{8}});
+    if (count > std::numeric_limits<std::size_t>::max() / 2 / sizeof(T)) throw std::bad_alloc();
+    T* moved = static_cast<T*>(std::realloc(begin_, count * sizeof(T)));
+    if (!moved) throw std::bad_alloc();
+    begin_ = moved, end_ = moved + used, limit_ = moved + count;
+  }
+
+  T *begin_ = nullptr, *end_ = nullptr, *limit_ = nullptr;
+};
 
 }  // namespace mv

@@ -26,28 +26,46 @@ struct Span {
 };
 
 // Sorts the terms from `start` on by index, adds up equal indices and drops zeros.
-template <class Vector>
-void collect(Vector& terms, const Field& field, std::size_t start = 0) {
-  const auto begin = terms.begin() + static_cast<std::ptrdiff_t>(start), end = terms.end();
+template <class T>
+void collect(Buffer<T>& terms, const Field& field, std::size_t start = 0) {
+  T *const begin = terms.begin() + start, *const end = terms.end();
   if (end - begin < 2) return;
-  std::sort(begin, end, [](const auto& a, const auto& b) { return a.index < b.index; });
-  auto out = begin;
-  for (auto in = begin; in != end;) {
-    auto sum = *in;
-    for (++in; in != end && in->index == sum.index; ++in) sum.coeff = field.add(sum.coeff, in->coeff);
-    if (sum.coeff) *out++ = sum;
+  if (end - begin > 12) std::sort(begin, end, [](const T& a, const T& b) { return a.index < b.index; });
+  else
+    for (T* next = begin + 1; next != end; ++next)
+      for (T* at = next; at != begin && at->index < at[-1].index; --at) std::swap(*at, at[-1]);
+  T* out = begin;
+  for (const T* in = begin; in != end; out += out->coeff != 0) {
+    *out = *in;
+    for (++in; in != end && in->index == out->index; ++in) out->coeff = field.add(out->coeff, in->coeff);
   }
-  terms.erase(out, end);
+  terms.truncate(out);
 }
 
 // Columns that are written one after another: append to `terms`, then close().
 struct Columns {
-  Buffer<std::size_t> starts{0};
+  Buffer<std::size_t> starts = Buffer<std::size_t>(1, 0);
   Terms terms;
 
   std::size_t size() const { return starts.size() - 1; }
   Span<Term> operator[](std::size_t j) const { return {terms.data() + starts[j], terms.data() + starts[j + 1]}; }
   void close() { starts.push_back(terms.size()); }
+
+  // Column j becomes column places[j].
+  Columns permuted(const Buffer<Index>& places) const {
+    Columns result;
+    result.starts.assign(starts.size(), 0);
+    for (std::size_t j = 0; j < size(); ++j) result.starts[places[j] + 1] = starts[j + 1] - starts[j];
+    for (std::size_t j = 0; j < size(); ++j) result.starts[j + 1] += result.starts[j];
+    result.terms.resize(terms.size());
+    Buffer<std::size_t> targets(size());  // Looked up in a loop of their own, so that the cache misses overlap.
+    for (std::size_t j = 0; j < size(); ++j) targets[j] = result.starts[places[j]];
+    for (std::size_t j = 0; j < size(); ++j) {
+      Term* out = result.terms.data() + targets[j];
+      for (const Term& t : (*this)[j]) *out++ = t;
+    }
+    return result;
+  }
 
   // Each column of the result is sorted by index.
   Columns transposed(std::size_t rows) const {

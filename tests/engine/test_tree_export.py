@@ -1,0 +1,73 @@
+"""The decoder of a SimplexTree's bytes, on good, truncated and altered ones."""
+
+import gudhi
+import numpy as np
+import pytest
+from engine_oracles import assert_same, gudhi_diagrams, random_listed
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import mv_backend as mv
+from mv_backend.complexes import simplex_tree
+
+TREE = random_listed(np.random.default_rng(5), 2)[1]
+STATE = TREE.__getstate__()
+
+
+def test_export_lists_the_simplices_without_iterating(monkeypatch):
+    assert simplex_tree._format_is_known()
+    expected = sorted((tuple(s), value) for s, value in TREE.get_simplices())
+    monkeypatch.setattr(gudhi.SimplexTree, "get_simplices", None)
+    levels = simplex_tree.export_tree(TREE)
+    assert (
+        sorted((tuple(s), v) for rows, values in levels for s, v in zip(rows.tolist(), values, strict=True))
+        == expected
+    )
+
+
+def test_an_unknown_format_is_listed_instead(monkeypatch):
+    assert simplex_tree._format_is_known()
+    monkeypatch.setattr(simplex_tree, "HEADER", b"\x09" * 6)
+    assert simplex_tree.export_tree(TREE) is None
+    assert_same(mv.persistence(TREE, 2, 3).diagrams, gudhi_diagrams(TREE, 2, 2))
+
+
+def test_truncated_or_extended_bytes_are_rejected():
+    assert all(simplex_tree.decode_state(STATE[:size]) is None for size in range(len(STATE)))
+    assert simplex_tree.decode_state(np.r_[STATE, STATE[-4:]]) is None
+
+
+def test_endless_nesting_is_rejected():
+    blocks = np.zeros(100_000, dtype=[("count", "<i4"), ("vertex", "<i4"), ("value", "<f8")])
+    blocks["count"], blocks["vertex"] = 1, np.arange(len(blocks))
+    assert simplex_tree.decode_state(np.r_[STATE[:6], blocks.view(np.int8), np.zeros(4, np.int8)]) is None
+
+
+@settings(max_examples=600, derandomize=True, deadline=None)
+@given(st.dictionaries(st.integers(0, len(STATE) - 1), st.integers(-128, 127), min_size=1, max_size=3))
+def test_altered_bytes_give_a_right_answer_or_an_error(changes):
+    state = STATE.copy()
+    state[list(changes)] = list(changes.values())
+    if (levels := simplex_tree.decode_state(state)) is None:
+        return
+    listed = {
+        tuple(s): v for rows, values in levels for s, v in zip(rows.tolist(), values.tolist(), strict=True)
+    }
+    assert len(listed) == TREE.num_simplices()
+    faces = [(s[:k] + s[k + 1 :], value) for s, value in listed.items() for k in range(len(s)) if len(s) > 1]
+
+    def compute():
+        complex = mv.Simplicial.__new__(mv.Simplicial)
+        complex._store(levels)
+        return mv.persistence(complex, len(levels), 2).diagrams
+
+    if not np.isnan(list(listed.values())).any() and all(
+        listed.get(face, np.nan) <= value for face, value in faces
+    ):
+        assert_same(
+            compute(),
+            mv.persistence(mv.Simplicial(list(listed), list(listed.values())), len(levels)).diagrams,
+        )
+    else:
+        with pytest.raises(ValueError, match="NaN|missing|later"):
+            compute()
