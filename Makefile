@@ -28,12 +28,14 @@ benchmark: $(envs)/benchmark/installed
 	$(envs)/benchmark/bin/python benchmarks/run.py $(if $(DATA),--data "$(DATA)") $(ARGS)
 
 # mypy and import-linter read a copy laid out as it is installed, with adapters/ inside the package.
+# Empty files stand for the compiled modules, or importing one would count as importing the whole package.
 lint: $(envs)/lint/ready
 	$(envs)/lint/bin/ruff check .
 	$(envs)/lint/bin/ruff format --check .
 	rm -rf build/layout/mv_backend && mkdir -p build/layout
 	cp -R pyproject.toml mv_backend build/layout/ && cp -R adapters build/layout/mv_backend/
-	cd build/layout && $(envs)/lint/bin/mypy && $(envs)/lint/bin/lint-imports
+	touch $(patsubst %.pyi,build/layout/%.py,$(wildcard mv_backend/*.pyi))
+	cd build/layout && $(envs)/lint/bin/mypy && $(envs)/lint/bin/lint-imports --no-logo
 
 # Python is not built with the sanitizer, so its runtime is preloaded, with the C++ one whose `throw` it wraps.
 # Python leaks at exit by design. pytest must leave the real stderr alone, or an abort would lose its report.
