@@ -108,7 +108,7 @@ def test_a_million_bars_are_drawn_as_few_and_the_outlier_is_kept():
     signal = np.random.default_rng(0).random(3_100_000)
     signal[:3] = -1, 3, -2
     complex = mv.Cubical(vertices=signal)
-    result, ss = mv.persistence(complex, 0, cover=2), mv.spectral_sequence(complex, 2, 0)
+    result, ss = mv.persistence(complex, 0, cover=1), mv.spectral_sequence(complex, 2, 0)
     assert len(result.diagrams[0]) > 1_000_000
     diagram = dots(rendered(plot.locality(result, 0)), "in one patch")
     assert len(diagram) < 10_000 and [-1, 3] in diagram.tolist()
