@@ -1,0 +1,46 @@
+site_name: mv_backend
+site_description: Exact persistent homology, patch by patch
+use_directory_urls: false  # So that site/index.html works without a server.
+
+theme:
+  name: readthedocs
+  highlightjs: false  # It would be fetched from another site.
+
+nav:
+  - Home: index.md
+  - Thresholds and covers: guide.md
+  - Switching from other libraries: switching.md
+  - The spectral sequence: spectral.md
+  - Pictures and examples: pictures.md
+  - Performance: performance.md
+  - Scale and limits: scale.md
+  - API reference: api.md
+  - Architecture: architecture.md
+
+exclude_docs: |
+  *.py
+  __pycache__/
+
+validation:
+  omitted_files: warn
+  anchors: warn
+
+hooks: [docs/layout_hook.py]
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [build/manual]  # Filled by the hook.
+          options:
+            docstring_style: numpy
+            docstring_section_style: list
+            filters: ["!^_"]
+            heading_level: 3
+            members_order: source
+            merge_init_into_class: true
+            separate_signature: true
+            show_bases: false
+            show_root_heading: true
+            show_source: false

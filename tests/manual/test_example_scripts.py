@@ -1,0 +1,83 @@
+"""Each script in examples/ answers its question, and leaves no file that was not asked for."""
+
+import re
+
+import pytest
+from manual_tools import ROOT, output_of
+from PIL import Image
+
+SCRIPTS = sorted((ROOT / "examples").glob("*.py"))
+
+
+@pytest.fixture
+def run(request, tmp_path):
+    """Run the script after which the test is named."""
+    script = ROOT / "examples" / f"{request.node.name.removeprefix('test_')}.py"
+
+    def run(*arguments, pictures=()):
+        printed = output_of(script, *arguments, folder=tmp_path)
+        assert [path.name for path in tmp_path.iterdir()] == list(pictures)
+        for name in pictures:
+            with Image.open(tmp_path / name) as picture:
+                assert len(picture.getcolors(1 << 24)) > 100
+        return printed
+
+    return run
+
+
+def test_each_script_is_tested_and_listed():
+    listing = (ROOT / "docs" / "pictures.md").read_text(encoding="utf-8")
+    assert sorted(re.findall(r"^\| `(\w+\.py)`", listing, re.MULTILINE)) == [path.name for path in SCRIPTS]
+    assert {script.stem for script in SCRIPTS} <= {name.removeprefix("test_") for name in globals()}
+
+
+def test_quickstart(run):
+    printed = run(pictures=["quickstart.png"])
+    assert re.search(r"Cover\(\d+ patches", printed) and re.search(r"Computed in [\d.]+ s", printed)
+    assert re.findall(r"H(\d): [\d,]+ bars, (\d+) alive", printed) == [("0", "1"), ("1", "3")]
+    assert printed.count(", inf)") == 4
+
+
+def test_extension_problem(run):
+    printed = run("--output", "pages.png", pictures=["pages.png"])
+    assert "Einf[1, 0] = [0.5, 0.6)\n" in printed and "Einf[0, 1] = [0.6, 1) [0.6, 1)\n" in printed
+    assert "[0.5, 0.6) becomes the sum of [0.6, 1) [0.6, 1)\n" in printed
+    assert printed.count("PH1 = [0.5, 1) [0.6, 1)\n") == 2
+
+
+def test_from_gudhi(run):
+    printed = run()
+    assert printed.count(" s, Betti numbers [1, 2]") == 2 and "agree: True" in printed
+
+
+def test_from_ripser(run):
+    printed = run()
+    assert printed.count(" s, Betti numbers [1, 0, 1]") == 2 and "float32: True" in printed
+
+
+def test_pores(run):
+    printed = run()
+    made, found = (re.search(f"{verb} (.*)", printed)[1] for verb in ("Made", "Found"))
+    assert made == found and made.startswith("27 pores")
+    # The pore is centred 3 voxels from two of the three cuts.
+    assert re.search(r"patches \(\d, \d, \d, \d\)", printed)
+
+
+def test_classify_digits(run):
+    scores = {name: float(score) for name, score in re.findall(r"    (\S.*?) +([\d.]+) \+-", run())}
+    assert list(scores) == ["diagrams", "diagrams and page 1", "pixels, for comparison"]
+    assert min(scores.values()) > 0.25  # Chance is 0.1.
+    assert scores["diagrams"] != scores["diagrams and page 1"]
+
+
+def test_mapper_loops(run):
+    printed = run()
+    assert "the graph sees: 1\n" in printed and "hide in nodes: 2\n" in printed
+    assert "around (0.0, 0.0): through 8 nodes" in printed
+    assert len(set(re.findall(r"inside (cube\w+)", printed))) == 2
+
+
+def test_dask_cluster(run):
+    printed = run()
+    tasks, patches = re.search(r"2 workers ran (\d+) tasks on Cover\((\d+) patches", printed).groups()
+    assert int(tasks) > 1 and int(patches) > 1 and "one patch: True" in printed
