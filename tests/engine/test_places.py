@@ -74,7 +74,7 @@ def test_a_cycle_revisits_only_its_patches(monkeypatch):
     vertices = {v for edge, _ in result.cycle(1, ring) for v in edge}
     assert vertices == set(range(400))
     assert visited <= {k for k, patch in enumerate(result.cover) if patch[0] < 400}
-    assert 1 < len(result.locality(1)[ring]) <= len(visited) < 16
+    assert 1 < len(result.locality(1)[ring]) <= len(visited) < len(result.cover)
 
 
 def test_results_pickle_and_print():

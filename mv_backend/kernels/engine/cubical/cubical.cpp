@@ -17,14 +17,15 @@ CubicalGradient::CubicalGradient(Grid grid, bool top_cells, std::vector<std::vec
     if (a >= names_.size() || names_[a].size() != 2 * (grid_.shape[a] + 2) || shape.width != axes_)
       throw std::invalid_argument("the names do not fit the block");
   for (Cell between = 0; between <= all_; ++between) kind_.push_back(kinds_[count_bits(between ^ flip_)]++);
-  Pulse pulse;
+  moves_.push_back(0);
+  for (const std::size_t stride : grid_.stride) moves_.insert(moves_.end(), {0 - stride, stride});
   for (Buffer<Valued>& cells : critical) {
     sort_by_value(cells);
     numbers_.emplace_back(2).reserve(cells.size());
     for (const Valued& c : cells) {
       const Index tuple[] = {static_cast<Index>(c.cell >> axes_), static_cast<Index>(c.cell & all_)};
       numbers_.back().intern(tuple);
-      pulse.tick(4);
+      pulse_.tick(4);
     }
   }
 }
@@ -46,17 +47,26 @@ bool CubicalGradient::encode(int, Cell cell, std::int32_t* row) const {
   return false;
 }
 
-bool CubicalGradient::decode(int q, const std::int32_t* row, Cell& cell) {
-  for (unsigned a = static_cast<unsigned>(named_.size()); a < axes_; ++a) {
-    named_.emplace_back();
-    for (Index i = 0; i < names_[a].size(); ++i)
-      if (names_[a][i] >= 0) named_[a][names_[a][i]] = i;
+void CubicalGradient::index_names() {
+  for (const std::vector<std::int32_t>& names : names_) {
+    std::vector<Run>& runs = named_.emplace_back();
+    for (Index i = 0; i < names.size(); ++i) {
+      if (names[i] > 0 && i > 0 && names[i - 1] == names[i] - 1) ++runs.back().length;
+      else if (names[i] >= 0) runs.push_back({names[i], i, 1});
+    }
+    std::sort(runs.begin(), runs.end(), [](const Run& a, const Run& b) { return a.name < b.name; });
   }
+}
+
+bool CubicalGradient::decode(int q, const std::int32_t* row, Cell& cell) {
+  if (named_.empty()) index_names();
   cell = 0;
   for (unsigned a = 0; a < axes_; ++a) {
-    const auto found = named_[a].find(row[a]);
-    if (found == named_[a].end()) not_in_piece();
-    cell += Cell{found->second / 2 * grid_.stride[a]} << axes_ | Cell{found->second % 2} << a;
+    auto run = std::upper_bound(named_[a].begin(), named_[a].end(), row[a], [](std::int32_t n, const Run& r) { return n < r.name; });
+    if (run == named_[a].begin()) not_in_piece();
+    const Index along = static_cast<Index>(row[a] - (--run)->name), place = run->place + along;
+    if (along >= run->length) not_in_piece();
+    cell += Cell{place / 2 * grid_.stride[a]} << axes_ | Cell{place % 2} << a;
   }
   if (static_cast<int>(count_bits((cell ^ flip_) & all_)) != q) not_in_piece();
   match(q, cell);  // Throws for a cell that never enters.
@@ -68,44 +78,61 @@ void CubicalGradient::witness(int q, Cell cell, std::int32_t* row) const {
   for (unsigned a = 0; a < axes_; ++a) row[a] /= 2;
 }
 
+// A vertex, or a cube of the top dimension, has just one next on its path. Returns the critical one
+// at the end, or kNone if the path leaves the complex. `ends` remembers it, plus 2, for each entry.
+Index CubicalGradient::end_of_path(int q, Cell cell, Buffer<Index>& ends) {
+  Index found;
+  path_.clear();
+  while (!(found = ends[cell >> axes_])) {
+    path_.push_back(static_cast<Index>(cell >> axes_));
+    const unsigned direction = matching_.direction(cell);
+    if (!direction) {
+      found = critical_index(q, cell) + 2;
+      break;
+    }
+    cell = Cell{grid_.original((cell >> axes_) + moves_[direction])} << axes_ | (cell & all_);
+  }
+  for (const Index x : path_) ends[x] = found;
+  pulse_.tick(1 + path_.size());
+  return found - 2;
+}
+
+void CubicalGradient::descend_to_minima(Columns& boundary) {
+  Buffer<Index> ends(grid_.size, 0);
+  const Neighbourhood near = by_neighbourhood(*this, 1);
+  for (const Cell edge : near.cells) {
+    faces(1, edge, [&](Cell vertex, Coeff k) { boundary.terms.push_back({end_of_path(0, vertex, ends), k}); });
+    if (boundary.terms.end()[-1].index == boundary.terms.end()[-2].index) boundary.terms.truncate(boundary.terms.end() - 2);
+    boundary.close();
+  }
+  boundary = boundary.permuted(near.places);
+}
+
 // The boundary of the top cells would flow through the whole block. By duality it is enough to
 // climb from both sides of each critical face to the critical cube whose region lies there.
-bool CubicalGradient::shortcut_boundary(int q, const std::vector<bool>& positive, Columns& boundary) {
-  if (q != static_cast<int>(axes_)) return false;
-  constexpr Index kUnknown = 0, kOutside = 1, kFirst = 2;
-  std::vector<Index> region(grid_.size, kUnknown), path;
-  Pulse pulse;
-  const auto climb = [&](Cell cube) {
-    Index found;
-    while (!(found = region[cube >> axes_])) {
-      path.push_back(static_cast<Index>(cube >> axes_));
-      const unsigned direction = matching_.direction(cube);
-      if (!direction) {
-        const Index index = critical_index(q, cube);
-        found = index == kNone ? kOutside : kFirst + index;
-        break;
-      }
-      cube = follow(follow(cube, direction), direction);
-    }
-    for (const Index x : path) region[x] = found;
-    pulse.tick(1 + path.size());
-    path.clear();
-    return found;
-  };
-
+void CubicalGradient::climb_to_maxima(const std::vector<bool>& positive, Columns& boundary) {
+  const int q = static_cast<int>(axes_);
+  if (critical[q].empty()) return;
+  Buffer<Index> ends(grid_.size, 0);
+  const Neighbourhood near = by_neighbourhood(*this, q - 1);
   Columns rows;
-  for (Index f = 0; f < positive.size(); ++f) {
-    if (positive[f] && !critical[q].empty()) {
-      const Cell face = critical[q - 1][f].cell;
-      const unsigned axis = lowest_bit(~(face ^ flip_));
-      const Index before = climb(step(face, axis, false)), after = climb(step(face, axis, true));
-      if (before != after && before != kOutside) rows.terms.push_back({before - kFirst, axis % 2 ? minus_one_ : 1});
-      if (before != after && after != kOutside) rows.terms.push_back({after - kFirst, axis % 2 ? 1 : minus_one_});
+  for (Index f = 0; f < near.cells.size(); ++f) {
+    if (positive[near.places[f]]) {
+      const unsigned axis = lowest_bit(~(near.cells[f] ^ flip_));
+      const Index before = end_of_path(q, step(near.cells[f], axis, false), ends);
+      const Index after = end_of_path(q, step(near.cells[f], axis, true), ends);
+      if (before != after && before != kNone) rows.terms.push_back({before, axis % 2 ? minus_one_ : 1});
+      if (before != after && after != kNone) rows.terms.push_back({after, axis % 2 ? 1 : minus_one_});
     }
     rows.close();
   }
-  boundary = rows.transposed(critical[q].size());
-  return true;
+  boundary = rows.permuted(near.places).transposed(critical[q].size());
+}
+
+bool CubicalGradient::shortcut_boundary(int q, const std::vector<bool>& positive, Columns& boundary) {
+  if (q == 1) descend_to_minima(boundary);
+  else if (q == static_cast<int>(axes_)) climb_to_maxima(positive, boundary);
+  return q == 1 || q == static_cast<int>(axes_);
 }
 
 }  // namespace mv

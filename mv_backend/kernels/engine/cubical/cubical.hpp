@@ -1,8 +1,6 @@
 // The gradient of a cubical complex, on the implicit grid.
 #pragma once
 
-#include <unordered_map>
-
 #include "engine/cubical/stars.hpp"
 #include "engine/reduce/reduction.hpp"
 #include "engine/support/tuples.hpp"
@@ -11,6 +9,8 @@ namespace mv {
 
 class CubicalGradient : public Gradient {
  public:
+  static constexpr bool kCheapMatch = true;
+
   // names[a][2 * i + half] is the coordinate, on the whole array's doubled grid, of padded layer i
   // of axis a or of the gap after it; -1 where there is none. A cell is named by its coordinates.
   CubicalGradient(Grid grid, bool top_cells, std::vector<std::vector<std::int32_t>> names, Shape shape, const Field& field);
@@ -66,15 +66,28 @@ class CubicalGradient : public Gradient {
     return numbers_[q].find(tuple);
   }
 
+  void index_names();
+  void descend_to_minima(Columns& boundary);
+  void climb_to_maxima(const std::vector<bool>& positive, Columns& boundary);
+  Index end_of_path(int q, Cell cell, Buffer<Index>& ends);
+
   Grid grid_;
   unsigned axes_;
   Cell all_, flip_;  // A cell extends along the axes in between ^ flip_.
   Coeff minus_one_;
   StarMatching matching_;
   std::vector<Tuples> numbers_;
+  std::vector<std::size_t> moves_;  // What a whole step in each direction adds to a position.
+  Buffer<Index> path_;
+  Pulse pulse_;
   std::vector<std::size_t> kinds_, kind_;  // How many `between` each dimension has, and each one's number.
   std::vector<std::vector<std::int32_t>> names_;
-  std::vector<std::unordered_map<std::int32_t, Index>> named_;
+  // The inverse: on each axis, runs over which a name and its place rise together, by first name.
+  struct Run {
+    std::int32_t name;
+    Index place, length;
+  };
+  std::vector<std::vector<Run>> named_;
 };
 
 }  // namespace mv

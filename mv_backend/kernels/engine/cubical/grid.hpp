@@ -37,7 +37,9 @@ class Grid {
   bool wraps() const { return !original_.empty(); }
   // The entry that a position repeats, or the position itself.
   std::size_t original(std::size_t x) const { return wraps() ? original_[x] : x; }
-  std::size_t coordinate(std::size_t x, std::size_t axis) const { return x / stride[axis] % (shape[axis] + 2); }
+  std::size_t coordinate(std::size_t x, std::size_t axis) const { 
+    return static_cast<Index>(x) / static_cast<Index>(stride[axis]) % static_cast<Index>(shape[axis] + 2);
+  }
 
   std::vector<std::size_t> shape;
   std::vector<bool> periodic;

@@ -57,7 +57,7 @@ std::vector<Pairs> list_pairs(const Grid& grid, const std::vector<Offset>& offse
 
 StarMatching::StarMatching(const Grid& grid, bool top_cells, std::vector<Buffer<Valued>>& critical)
     : axes_(static_cast<unsigned>(grid.shape.size())),
-      depth_(highest_bit(2 * axes_) + 1),
+      depth_(std::max(3u, highest_bit(2 * axes_) + 1)),
       planes_(((grid.size / 64 + 4) << axes_) * depth_, 0) {
   const std::vector<Offset> offsets = list_offsets(grid);
   const std::vector<Pairs> rounds = list_pairs(grid, offsets);

@@ -21,8 +21,9 @@ class StarMatching {
   unsigned direction(Cell cell) const {
     const std::size_t x = (cell >> axes_) + 64;
     const Word* planes = &planes_[((x / 64 << axes_) + (cell & bits_below(axes_))) * depth_];
-    unsigned code = 0;
-    for (unsigned b = 0; b < depth_; ++b) code |= static_cast<unsigned>(planes[b] >> (x & 63) & 1) << b;
+    const auto read = [&](unsigned b) { return static_cast<unsigned>(planes[b] >> (x & 63) & 1) << b; };
+    unsigned code = read(0) | read(1) | read(2);
+    for (unsigned b = 3; b < depth_; ++b) code |= read(b);
     return code;
   }
 
@@ -30,7 +31,7 @@ class StarMatching {
   void fold_seams(const Grid& grid);
 
   unsigned axes_, depth_;
-  std::vector<Word> planes_;  // By word of entries (after one spare), `between`, and bit of the direction.
+  Buffer<Word> planes_;  // By word of entries (after one spare), `between`, and bit of the direction.
 };
 
 }  // namespace mv

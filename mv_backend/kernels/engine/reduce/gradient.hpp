@@ -40,6 +40,7 @@ using Chain = Buffer<CellTerm>;
 // The defaults, for a gradient to override.
 struct Gradient {
   static constexpr bool kMatchesCells = true;  // If not, only match, faces and the names are needed.
+  static constexpr bool kCheapMatch = false;
   static constexpr bool kEdgesJoinVertices = true;
 
   explicit Gradient(int top) : critical(static_cast<std::size_t>(top) + 1) {}
@@ -51,6 +52,30 @@ struct Gradient {
 
   std::vector<Buffer<Valued>> critical;
 };
+
+// The critical cells in an order in which their flows, unlike in filtration order, share the cache.
+struct Neighbourhood {
+  Buffer<Cell> cells;
+  Buffer<Index> places;  // In critical[q].
+};
+
+template <class G>
+Neighbourhood by_neighbourhood(const G& gradient, int q) {
+  const Buffer<Valued>& critical = gradient.critical[q];
+  Neighbourhood near{Buffer<Cell>(critical.size()), Buffer<Index>(critical.size())};
+  Buffer<Index> keys(critical.size());
+  Index largest = 0;
+  for (Index c = 0; c < keys.size(); ++c) largest = std::max(largest, keys[c] = gradient.whereabouts(q, critical[c].cell));
+  const unsigned shift = highest_bit(largest / (1 + std::min<std::size_t>(keys.size() / 8, 4096)) + 1);
+  std::vector<Index> next((largest >> shift) + 2, 0);
+  for (const Index key : keys) ++next[(key >> shift) + 1];
+  for (std::size_t i = 1; i < next.size(); ++i) next[i] += next[i - 1];
+  for (Index c = 0; c < keys.size(); ++c) {
+    const Index at = next[keys[c] >> shift]++;
+    near.cells[at] = critical[c].cell, near.places[at] = c;
+  }
+  return near;
+}
 
 [[noreturn]] inline void not_in_piece() {
   throw std::invalid_argument("a chain holds a cell that is not in its piece; was the input changed while in use?");

@@ -24,13 +24,33 @@ class Morse {
   // Appends k times the flow of a cell.
   void add_flow(int q, Cell cell, Coeff k, Terms& out) { append(flow(q, cell), k, out); }
 
+  // Leaves one term for each cell, and none that is zero. A chain needs no order, and hashing beats sorting.
+  void add_up(Chain& chain) {
+    if (chain.size() < 2) return;
+    pulse_.tick(chain.size());
+    const unsigned shift = 62 - highest_bit(checked_index(chain.size()));
+    table_.assign(std::size_t{1} << (64 - shift), kNone);
+    Index count = 0;
+    for (const CellTerm term : chain) {
+      std::size_t slot = term.index * 0x9e3779b97f4a7c15 >> shift;
+      while (table_[slot] != kNone && chain[table_[slot]].index != term.index) slot = (slot + 1) & (table_.size() - 1);
+      if (table_[slot] == kNone) chain[table_[slot] = count++] = term;
+      else chain[table_[slot]].coeff = field_.add(chain[table_[slot]].coeff, term.coeff);
+    }
+    CellTerm* out = chain.begin();
+    for (Index i = 0; i < count; ++i) {
+      *out = chain[i];
+      out += out->coeff != 0;
+    }
+    chain.truncate(out);
+  }
+
   Chain boundary(int q, const Chain& chain) {
     Chain result;
     if (q == 0) return result;
     for (const CellTerm& t : chain)
       gradient_.faces(q, t.index, [&](Cell face, Coeff k) { result.push_back({face, field_.multiply(k, t.coeff)}); });
-    pulse_.tick(result.size());
-    collect(result, field_);
+    add_up(result);
     return result;
   }
 
@@ -64,7 +84,7 @@ class Morse {
     Chain chain;
     for (const Term& t : terms) chain.push_back({gradient_.critical[q][t.index].cell, t.coeff});
     if (G::kMatchesCells && q > 0) add_homotopy(q - 1, boundary(q, chain), true, chain);
-    collect(chain, field_);
+    if (chain.size() > terms.size()) add_up(chain);
     return chain;
   }
 
@@ -98,17 +118,24 @@ class Morse {
 
   Handle unit(int q, Index index) const { return positive_[q][index] ? 4 * index + kUnit : kZero; }
 
+  MV_NOINLINE void extend_memo(int q) {
+    const std::size_t size = memo_[q].size();
+    memo_[q].pad(std::max(gradient_.slots(q), 2 * size) - size, kUnknown);
+  }
+
   Handle& memo(int q, Cell cell) {
     const std::size_t slot = gradient_.slot(q, cell);
-    if (slot >= memo_[q].size()) memo_[q].resize(std::max(gradient_.slots(q), 2 * memo_[q].size()), kUnknown);
+    if (slot >= memo_[q].size()) extend_memo(q);
     return memo_[q][slot];
   }
 
   // The cell's flow if it needs no other; if it does, a frame is opened for it.
   Handle open(int q, Cell cell) {
-    if (const Handle known = memo(q, cell)) return known;
+    // Where the matching is cheaper to read than the memo, the cells that end a flow stay out of the memo.
+    if (!G::kCheapMatch && memo(q, cell)) return memo(q, cell);
     const Match match = gradient_.match(q, cell);
-    if (match.kind != Match::Up) return memo(q, cell) = match.kind == Match::Down ? kZero : unit(q, match.index);
+    if (match.kind != Match::Up) return match.kind == Match::Down ? kZero : unit(q, match.index);
+    if (G::kCheapMatch && memo(q, cell)) return memo(q, cell);
     const std::size_t first = faces_.size();
     frames_.push_back({cell, first, first, other_faces(q, cell, faces_)});
     return kUnknown;
@@ -162,11 +189,12 @@ class Morse {
   G& gradient_;
   Field field_;
   std::vector<std::vector<bool>> positive_;
-  std::vector<std::vector<Handle>> memo_;
+  std::vector<Buffer<Handle>> memo_;
   Columns flows_;
   Buffer<Frame> frames_;
   Chain faces_;
   Terms sum_;
+  Buffer<Index> table_;
   Pulse pulse_;
 };
 

@@ -70,17 +70,28 @@ void Pairing::reduce_rows() {
   }
 }
 
+void Pairing::index_cycles() {
+  if (by_birth_) return;
+  cycles_.starts.assign(death_of_.size() + 2, 0);
+  for (const Step& step : log_) ++cycles_.starts[step.column + 2];
+  std::partial_sum(cycles_.starts.begin(), cycles_.starts.end(), cycles_.starts.begin());
+  cycles_.terms.resize(log_.size());
+  for (const Step& step : log_) cycles_.terms[cycles_.starts[step.column + 1]++] = step.term;
+  by_birth_.emplace(death_of_.size(), field_);
+  log_ = {};
+}
+
+void Pairing::from_coordinates(Terms& terms) {
+  index_cycles();
+  for (std::size_t i = 0, count = terms.size(); i < count; ++i)
+    for (const Term& t : cycles_[terms[i].index]) terms.push_back({t.index, field_.multiply(terms[i].coeff, t.coeff)});
+  pulse_.tick(terms.size());
+  collect(terms, field_);
+}
+
 void Pairing::to_coordinates(Terms& terms) {
   if (terms.empty()) return;
-  if (!by_birth_) {
-    cycles_.starts.assign(death_of_.size() + 2, 0);
-    for (const Step& step : log_) ++cycles_.starts[step.column + 2];
-    std::partial_sum(cycles_.starts.begin(), cycles_.starts.end(), cycles_.starts.begin());
-    cycles_.terms.resize(log_.size());
-    for (const Step& step : log_) cycles_.terms[cycles_.starts[step.column + 1]++] = step.term;
-    by_birth_.emplace(death_of_.size(), field_);
-    log_ = {};
-  }
+  index_cycles();
   by_birth_->clear();
   for (const Term& t : terms) by_birth_->add(t.index, t.coeff);
   terms.clear();

@@ -26,12 +26,16 @@ class Pairing {
   // Replaces a vector on the positive cells by its coordinates in the basis of cycles.
   void to_coordinates(Terms& terms);
 
+  // The inverse of that.
+  void from_coordinates(Terms& terms);
+
   // Replaces the coordinates of a boundary by the chain of negative cells that it bounds.
   void to_filling(Terms& terms);
 
  private:
   void merge_components();
   void reduce_rows();
+  void index_cycles();
   Span<Term> coordinates_of_boundary(Index column);
 
   Field field_;

@@ -41,7 +41,6 @@ class Reduced final : public Reduction {
         const bool flipped = gradient_.decode(q, row + kHeader, cell);
         if (const Coeff k = field_.from_integer(row[3])) chain.push_back({cell, field_.with_sign(k, flipped)});
       }
-      collect(chain, field_);
       const auto emit = [&](Index generator, Coeff k) {
         coordinates.append({label[0], label[1], as_int(generator), as_int(k)});
       };
@@ -58,7 +57,7 @@ class Reduced final : public Reduction {
       pairings_[q].to_filling(contracted);
       lift = morse_.expand(q + 1, contracted);
       morse_.add_homotopy(q, chain, false, lift);
-      collect(lift, field_);
+      morse_.add_up(lift);
       write(label, q + 1, lift, *lifted);
     });
   }
@@ -67,31 +66,26 @@ class Reduced final : public Reduction {
     Rows out;
     for_labels(coordinates, rows, kHeader, [&](const std::vector<const std::int32_t*>& group) {
       const int q = dimension_of(group[0][2]);
-      Terms mortal, essential, below;  // `below` holds the coordinates of the chain's boundary.
+      Terms terms, below, excess;  // `below` holds the coordinates of the chain's boundary.
       for (const std::int32_t* row : group) {
         if (dimension_of(row[2]) != q) no_such_generator();
         const Term term{births_[row[2] / 2], field_.from_integer(row[3])};
         const bool death = row[2] % 2;
         if (death && death_of(q - 1, term.index) == kNone) no_such_generator();
-        if (term.coeff) (death ? below : death_of(q, term.index) == kNone ? essential : mortal).push_back(term);
+        if (term.coeff) (death ? below : terms).push_back(term);
       }
+      if (q < static_cast<int>(pairings_.size())) pairings_[q].from_coordinates(terms);
       if (q > 0) {
-        // An essential cell becomes a cycle when its boundary is filled with negative cells.
-        Terms excess;
-        for (const Term& t : essential)
+        // These are the positive cells of a cycle; its negative cells fill their boundary.
+        for (const Term& t : terms)
           for (const Term& face : pairings_[q - 1].boundary(t.index))
             excess.push_back({face.index, field_.negate(field_.multiply(t.coeff, face.coeff))});
         pairings_[q - 1].to_coordinates(excess);
         below.append(excess);
         pairings_[q - 1].to_filling(below);
-        essential.append(below);
+        terms.append(below);
       }
-      Chain chain = morse_.expand(q, essential);
-      if (!mortal.empty()) {
-        pairings_[q].to_filling(mortal);
-        chain.append(morse_.boundary(q + 1, morse_.expand(q + 1, mortal)));
-        collect(chain, field_);
-      }
+      const Chain chain = morse_.expand(q, terms);
       write(group[0], q, chain, out);
     });
     return out;
@@ -126,10 +120,9 @@ class Reduced final : public Reduction {
     const Buffer<Valued>& cells = gradient_.critical[q];
     boundary.starts.reserve(cells.size() + 1);
     boundary.terms.reserve(2 * cells.size());
-    Buffer<Cell> visited(cells.size());
-    const Buffer<Index> order = by_neighbourhood(q, visited);
+    const Neighbourhood near = by_neighbourhood(gradient_, q);
     Chain faces;
-    for (const Cell cell : visited) {
+    for (const Cell cell : near.cells) {
       pulse_.tick(8);
       faces.clear();
       gradient_.faces(q, cell, [&](Cell face, Coeff k) { faces.push_back({face, k}); });
@@ -137,24 +130,7 @@ class Reduced final : public Reduction {
       if (G::kMatchesCells) collect(boundary.terms, field_, boundary.starts.back());
       boundary.close();
     }
-    return boundary.permuted(order);
-  }
-
-  // The critical cells in an order in which their flows, unlike in filtration order, share the cache.
-  Buffer<Index> by_neighbourhood(int q, Buffer<Cell>& visited) {
-    const Buffer<Valued>& cells = gradient_.critical[q];
-    Buffer<Index> places(cells.size()), order(cells.size());
-    Index largest = 0;
-    for (Index c = 0; c < cells.size(); ++c) largest = std::max(largest, places[c] = gradient_.whereabouts(q, cells[c].cell));
-    const unsigned shift = highest_bit(largest / (1 + std::min<std::size_t>(cells.size() / 8, 4096)) + 1);
-    std::vector<Index> next((largest >> shift) + 2, 0);
-    for (const Index place : places) ++next[(place >> shift) + 1];
-    for (std::size_t i = 1; i < next.size(); ++i) next[i] += next[i - 1];
-    for (Index c = 0; c < cells.size(); ++c) {
-      const Index at = next[places[c] >> shift]++;
-      order[at] = c, visited[at] = cells[c].cell;
-    }
-    return order;
+    return boundary.permuted(near.places);
   }
 
   Index death_of(int q, Index birth) const {
@@ -214,7 +190,7 @@ class Reduced final : public Reduction {
 
   void write(const std::int32_t* label, int q, const Chain& chain, Rows& out) {
     std::size_t at = out.size();
-    std::fill_n(out.extend(chain.size() * (kHeader + width)), chain.size() * (kHeader + width), -1);
+    out.pad(chain.size() * (kHeader + width), -1);
     for (const CellTerm& t : chain) {
       std::int32_t* row = &out[at];
       row[0] = label[0];

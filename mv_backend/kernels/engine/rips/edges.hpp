@@ -52,7 +52,7 @@ class Adjacency {
   }
 
  private:
-  std::vector<Index> starts_{0};
+  Buffer<Index> starts_ = Buffer<Index>(1, 0);
   Buffer<Neighbour> entries_;
 };
 

@@ -20,15 +20,13 @@ constexpr Rule kBranch = 2;    // number: a place in `branches` with apex, count
 inline Rule cone(Index apex) { return 4 * apex + kCone; }
 
 // A graph as rows of bits, in which each vertex is adjacent to itself.
-// Bit i stands for vertex names[i], or first + i without names.
 struct BitGraph {
   const Word* rows;
-  std::size_t stride, words;
+  std::size_t words;
   const Index* names;
-  Index first;
 
-  const Word* row(std::size_t i) const { return rows + i * stride; }
-  Index name(std::size_t i) const { return names ? names[i] : first + static_cast<Index>(i); }
+  const Word* row(std::size_t i) const { return rows + i * words; }
+  Index name(std::size_t i) const { return names[i]; }
 };
 
 class LinkMatcher {

@@ -101,7 +101,7 @@ class StarScan {
     const Index apex = find_apex(link, candidates, words, static_cast<Index>(earliest), row_of);
     if (apex != kNone) return cone(names_[apex]);
     for_bits(link, words, row_of);
-    return matcher_.match(static_cast<Index>(rank), {rows, words, words, names_.data(), 0}, link);
+    return matcher_.match(static_cast<Index>(rank), {rows, words, names_.data()}, link);
   }
 
   const Adjacency& adjacency_;
@@ -115,6 +115,8 @@ class StarScan {
   Buffer<Word> bits_;
   Pulse pulse_;
 };
+
+constexpr Index kMostGroups = 1024;
 
 // Groups of a few vertices that the earliest edges join.
 std::vector<Index> group_vertices(const Edges& edges, std::size_t vertices, Index largest, Index& groups) {
@@ -131,9 +133,10 @@ std::vector<Index> group_vertices(const Edges& edges, std::size_t vertices, Inde
   groups = 0;
   for (Index v = 0; v < vertices; ++v) {
     Index& number = group[root(v)];
-    if (number == kNone) number = groups++;
+    if (number == kNone) number = groups++ % kMostGroups;
     group[v] = number;
   }
+  groups = std::min(groups, kMostGroups);
   return group;
 }
 
@@ -142,55 +145,78 @@ std::vector<Index> group_vertices(const Edges& edges, std::size_t vertices, Inde
 class BitsetScan {
  public:
   BitsetScan(const Edges& edges, std::size_t vertices, LinkMatcher& matcher)
-      : edges_(edges), matcher_(matcher), words_((vertices + 255) / 256 * 4), matrix_(vertices * words_, 0),
-        link_(words_), candidates_(words_) {
-    for (std::size_t v = 0; v < vertices; ++v) matrix_[v * words_ + v / 64] = bit(v);
-    group_ = group_vertices(edges, vertices, static_cast<Index>(std::sqrt(static_cast<double>(vertices)) / 3) + 2, groups_);
-    shift_ = 62 - highest_bit(std::min<std::size_t>(std::size_t{groups_} * groups_, 1 << 16) + 1);
-    hints_.assign(std::size_t{1} << (64 - shift_), 0);
+      : edges_(edges), matcher_(matcher), words_((vertices + 255) / 256 * 4), storage_((vertices + 2) * words_ + 8, 0) {
+    // Rows start on a cache line. The two after the matrix are scratch.
+    matrix_ = storage_.data() + (8 - reinterpret_cast<std::uintptr_t>(storage_.data()) / 8 % 8);
+    link_ = row(static_cast<Index>(vertices));
+    candidates_ = link_ + words_;
+    for (Index v = 0; v < vertices; ++v) row(v)[v / 64] = bit(v);
+    Index groups = 0;
+    group_ = group_vertices(edges, vertices, static_cast<Index>(std::sqrt(static_cast<double>(vertices)) / 6) + 2, groups);
+    hints_.assign(std::size_t{groups} * (groups + 1) / 2, 0);
   }
 
-  void run(Rule* rules) {
-    const std::size_t words = words_;
-    Word* const matrix = matrix_.data();
+  template <class Isa>
+  void run(Isa isa, Rule* rules) {
     Pulse pulse;
     for (Index e = 0; e < edges_.size(); ++e) {
-      pulse.tick(words);
+      pulse.tick(8);
       const Index u = edges_[e].u, v = edges_[e].v;
-      const auto [low, high] = std::minmax(group_[u], group_[v]);
-      Index& hint = hints_[(Word{low} * groups_ + high) * 0x9e3779b97f4a7c15 >> shift_];
-      Word *a = matrix + u * words, *b = matrix + v * words;
-      const Word* row = matrix + hint * words;
-      Word missed = ~(a[hint / 64] & b[hint / 64]) & bit(hint);
-      for (std::size_t k = 0; k < words; k += 4)
-        for (std::size_t i = k; i < k + 4; ++i) missed |= a[i] & b[i] & ~row[i];
-      rules[e] = missed ? search(e, a, b, hint) : cone(hint);
+      const Index low = std::min(group_[u], group_[v]), high = group_[u] ^ group_[v] ^ low;
+      Index& hint = hints_[high * (high + 1) / 2 + low];
+      Word *a = row(u), *b = row(v);
+      const bool holds = a[hint / 64] & b[hint / 64] & bit(hint) && first_uncovered(isa, a, b, row(hint), words_) == 64 * words_;
+      rules[e] = holds ? cone(hint) : search(isa, e, a, b, hint);
       a[v / 64] |= bit(v);
       b[u / 64] |= bit(u);
     }
   }
 
  private:
-  Rule search(Index edge, const Word* a, const Word* b, Index& hint) {
-    Word* const link = link_.data();
-    std::size_t low = 0, high = words_;
-    for (std::size_t k = 0; k < high; ++k) link[k] = a[k] & b[k];
-    while (low < high && !link[low]) ++low;
-    if (low == high) return kCritical;
-    while (!link[high - 1]) --high;
-    const BitGraph graph{&matrix_[64 * low * words_ + low], words_, high - low, nullptr, static_cast<Index>(64 * low)};
-    const Index guess = link[hint / 64] & bit(hint) ? hint - graph.first : lowest_bit(link[low]);
-    const Index apex = find_apex(link + low, candidates_.data(), graph.words, guess, [&](Index i) { return graph.row(i); });
-    return apex != kNone ? cone(hint = graph.name(apex)) : matcher_.match(edge, graph, link + low);
+  Word* row(Index v) const { return matrix_ + v * words_; }
+
+  // As find_apex, but each guess is taken close to the last: vertices are numbered along a kd-tree.
+  template <class Isa>
+  Rule search(Isa isa, Index edge, const Word* a, const Word* b, Index& hint) {
+    const std::size_t words = words_;
+    intersect(isa, link_, a, b, b, words);
+    const Word* left = link_;
+    for (Index guess = hint;; left = candidates_) {
+      std::size_t k = guess / 64, tried = 0;
+      for (; tried < words && !left[k]; ++tried) k = k + 1 == words ? 0 : k + 1;
+      if (tried == words) break;
+      const Word later = left[k] & ~bits_below(guess % 64);
+      guess = static_cast<Index>(64 * k + (later ? lowest_bit(later) : highest_bit(left[k])));
+      const std::size_t missed = first_uncovered(isa, link_, link_, row(guess), words);
+      if (missed == 64 * words) return cone(hint = guess);
+      intersect(isa, candidates_, left, row(guess), row(static_cast<Index>(missed)), words);
+    }
+    if (left == link_) return kCritical;
+    return match_link(edge);
+  }
+
+  // The matcher gets a copy of the link's rows without the words in which the link has no vertex.
+  Rule match_link(Index edge) {
+    used_.clear();
+    for (Index k = 0; k < words_; ++k)
+      if (link_[k]) candidates_[used_.size()] = link_[k], used_.push_back(k);
+    const std::size_t words = used_.size();
+    names_.resize(64 * words);
+    rows_.resize(64 * words * words);
+    for_bits(candidates_, words, [&](std::size_t i) {
+      const Word* from = row(names_[i] = 64 * used_[i / 64] + i % 64);
+      for (std::size_t k = 0; k < words; ++k) rows_[i * words + k] = from[used_[k]];
+    });
+    return matcher_.match(edge, {rows_.data(), words, names_.data()}, candidates_);
   }
 
   const Edges& edges_;
   LinkMatcher& matcher_;
   std::size_t words_;
-  std::vector<Word> matrix_, link_, candidates_;
+  Buffer<Word> storage_, rows_;
+  Buffer<Index> used_, names_;
+  Word *matrix_, *link_, *candidates_;
   std::vector<Index> group_, hints_;
-  Index groups_ = 0;
-  unsigned shift_ = 0;
 };
 
 }  // namespace
@@ -216,7 +242,7 @@ Buffer<Rule> scan_stars(const Edges& edges, const Adjacency& adjacency, LinkMatc
 Buffer<Rule> scan_bitsets(const Edges& edges, std::size_t vertices, LinkMatcher& matcher) {
   Buffer<Rule> rules(edges.size());
   BitsetScan scan(edges, vertices, matcher);
-  dispatch([&](auto) { scan.run(rules.data()); });
+  dispatch([&](auto isa) { scan.run(isa, rules.data()); });
   return rules;
 }
 

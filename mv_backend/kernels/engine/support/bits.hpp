@@ -89,7 +89,38 @@ inline Word less_than(const std::int32_t* row, std::size_t count, std::int32_t b
   return mask;
 }
 
+// The first bit in both a and b but not in c, or 64 * words. `words` is a multiple of 4.
+inline std::size_t first_uncovered(Baseline, const Word* a, const Word* b, const Word* c, std::size_t words) {
+  for (std::size_t k = 0; k < words; ++k)
+    if (const Word left = a[k] & b[k] & ~c[k]) return 64 * k + lowest_bit(left);
+  return 64 * words;
+}
+
+// out = a & b & c, where `out` may be `a`. `words` is a multiple of 4.
+inline void intersect(Baseline, Word* out, const Word* a, const Word* b, const Word* c, std::size_t words) {
+  for (std::size_t k = 0; k < words; ++k) out[k] = a[k] & b[k] & c[k];
+}
+
 #ifdef MV_AVX2
+MV_AVX2 inline __m256i four_words(const Word* at) { return _mm256_loadu_si256(reinterpret_cast<const __m256i*>(at)); }
+
+MV_AVX2 inline std::size_t first_uncovered(Wide, const Word* a, const Word* b, const Word* c, std::size_t words) {
+  for (std::size_t k = 0; k < words; k += 4) {
+    const __m256i left = _mm256_andnot_si256(four_words(c + k), _mm256_and_si256(four_words(a + k), four_words(b + k)));
+    if (_mm256_testz_si256(left, left)) continue;
+    const int empty = _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(left, _mm256_setzero_si256())));
+    k += lowest_bit(static_cast<Word>(~empty));
+    return 64 * k + lowest_bit(a[k] & b[k] & ~c[k]);
+  }
+  return 64 * words;
+}
+
+MV_AVX2 inline void intersect(Wide, Word* out, const Word* a, const Word* b, const Word* c, std::size_t words) {
+  for (std::size_t k = 0; k < words; k += 4)
+    _mm256_storeu_si256(reinterpret_cast<__m256i*>(out + k),
+                        _mm256_and_si256(four_words(a + k), _mm256_and_si256(four_words(b + k), four_words(c + k))));
+}
+
 template <unsigned Count, unsigned Step>
 MV_AVX2 Word at_most(Wide, const double* a, const double* b) {
   Word mask = 0;

@@ -11,6 +11,10 @@
 #include <utility>
 #include <vector>
 
+#if defined(__linux__)
+#include <sys/mman.h>
+#endif
+
 #if defined(__GNUC__)
 #define MV_NOINLINE __attribute__((noinline))
 #else
@@ -35,6 +39,15 @@ struct TooLarge : std::bad_alloc {
 inline Index checked_index(std::size_t count) {
   if (count >= kMostCells) throw TooLarge();
   return static_cast<Index>(count);
+}
+
+// As NumPy does: large pages save faults, and misses of the TLB in scattered reads.
+inline void prefer_large_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
+#if defined(MADV_HUGEPAGE)
+  constexpr std::uintptr_t kPage = 4096;
+  const auto address = reinterpret_cast<std::uintptr_t>(memory);
+  if (bytes >= (std::size_t{1} << 22)) madvise(reinterpret_cast<void*>(address / kPage * kPage), bytes + address % kPage, MADV_HUGEPAGE);
+#endif
 }
 
 // A vector of plain values. Unlike std::vector it leaves new elements for the caller to fill, and
@@ -88,7 +101,8 @@ class Buffer {
   void append(const T* first, const T* last) { std::copy(first, last, extend(static_cast<std::size_t>(last - first))); }
   void append(std::initializer_list<T> values) { append(values.begin(), values.end()); }
   void append(const Buffer& other) { append(other.begin(), other.end()); }
-  void assign(std::size_t count, T value) { clear(), std::fill_n(extend(count), count, value); }
+  void pad(std::size_t count, T value) { std::fill_n(extend(count), count, value); }
+  void assign(std::size_t count, T value) { clear(), pad(count, value); }
 
   void reserve(std::size_t count) {
     if (count > static_cast<std::size_t>(limit_ - begin_)) grow(count);
@@ -106,6 +120,7 @@ class Buffer {
     if (count > std::numeric_limits<std::size_t>::max() / 2 / sizeof(T)) throw std::bad_alloc();
     T* moved = static_cast<T*>(std::realloc(begin_, count * sizeof(T)));
     if (!moved) throw std::bad_alloc();
+    prefer_large_pages(moved, count * sizeof(T));
     begin_ = moved, end_ = moved + used, limit_ = moved + count;
   }
 

@@ -51,7 +51,7 @@ class Tuples {
   std::size_t length_, count_ = 0;
   unsigned shift_ = 0;
   Buffer<Index> data_;
-  std::vector<Index> table_;
+  Buffer<Index> table_;
 };
 
 }  // namespace mv
