@@ -36,7 +36,7 @@ def cover(
     result : PersistenceResult or SpectralSequence
     data : array of shape (n, 2) or (n, 3), or a complex, optional
         Where to draw each vertex; by default, the result's own points or array. It is needed for
-        a matrix, a listed complex, points with more coordinates, and a spectral sequence.
+        a matrix, a listed complex, and points with more coordinates.
     nerve : bool
         Whether to draw a node for each patch, and an edge or triangle where two or three meet.
     ax : Axes, optional

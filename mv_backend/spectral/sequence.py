@@ -2,9 +2,9 @@
 
 import math
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from mv_backend._arrays import Floats
+from mv_backend._arrays import Floats, in_memory
 from mv_backend._checks import check_integer
 from mv_backend.barcode import Morphism
 from mv_backend.spectral.entries import Entries
@@ -14,6 +14,7 @@ from mv_backend.spectral.tables import html_table
 from mv_backend.spectral.terms import Terms
 
 if TYPE_CHECKING:
+    from mv_backend.complexes import Complex
     from mv_backend.sweep import Sweep
 
 
@@ -50,11 +51,22 @@ class SpectralSequence:
     def __init__(self, sweep: "Sweep") -> None:
         self.cover, self.nerve = sweep.cover, sweep.nerve
         self.max_dim, self.field = sweep.max_dim, sweep.field
+        self._complex: Complex | None = sweep.plan.complex
         self._terms = Terms(sweep.glued, sweep.max_dim, sweep.field)
         self._entries = Entries(self._terms, sweep.final, sweep.nerve.simplices)
         self._pages: dict[int, Page] = {}
         self._differentials: dict[tuple[int, int, int], Morphism] = {}
         self._extensions: dict[int, Extension] = {}
+
+    @property
+    def complex(self) -> "Complex | None":
+        """The covered complex. A pickle leaves out one whose data is on disk; it is then None."""
+        return self._complex
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The pages do not need the input. A memory map would be copied whole, and an HDF5 array cannot be.
+        data = getattr(self._complex, "array", getattr(self._complex, "points", None))
+        return vars(self) if data is None or in_memory(data) else {**vars(self), "_complex": None}
 
     def page(self, r: int) -> Page:
         """The page ``E^r``, for ``r >= 1``. ``E^(r+1)`` is the homology of ``E^r`` under its differential."""

@@ -121,6 +121,12 @@ def test_a_spectral_sequence_has_a_cover_too():
         plot.cover(ss, PAPER_POINTS[:-1])
 
 
+def test_a_spectral_sequence_is_drawn_over_its_own_data():
+    assert np.array_equal(dots(plot.cover(mv.spectral_sequence(mv.Rips(POINTS, 0.2), 3)), "data"), POINTS)
+    image = mv.Cubical(np.arange(100).reshape(10, 10))
+    assert len(segments(plot.cover(mv.spectral_sequence(image, 2)), "nerve edges")) == 1
+
+
 @pytest.mark.parametrize(
     "complex",
     [mv.Rips([]), mv.Rips(np.zeros((0, 3))), mv.Rips([[1, 1]] * 3), mv.Cubical(np.zeros((0, 4)))]

@@ -90,3 +90,18 @@ def test_pickle_at_any_stage(pages_before):
     assert repr(page) == repr(ss.page(2))
     assert entry.simplices == ss.page(1)[1, 0].simplices
     assert np.array_equal(extension.generators.toarray(), ss.extension(1).generators.toarray())
+
+
+def test_a_pickle_keeps_the_complex_unless_it_is_on_disk(tmp_path):
+    image = np.add.outer(np.arange(200.0), np.arange(200.0))
+    cubical = mv.Cubical(image)
+    ss = mv.spectral_sequence(cubical, 2)
+    assert ss.complex is cubical
+    assert np.array_equal(pickle.loads(pickle.dumps(ss)).complex.array, image)
+
+    np.save(tmp_path / "image.npy", image)
+    mapped = mv.spectral_sequence(mv.Cubical(np.load(tmp_path / "image.npy", mmap_mode="r")), 2)
+    state = pickle.dumps(mapped)
+    assert len(state) < image.nbytes and mapped.complex is not None
+    assert pickle.loads(state).complex is None
+    assert all(map(np.array_equal, pickle.loads(state).diagrams, ss.diagrams))
