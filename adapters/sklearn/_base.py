@@ -1,6 +1,7 @@
 """What the transformers share."""
 
 from collections.abc import Iterable
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from mv_backend._arrays import as_sliceable
 from mv_backend._checks import check_integer
 from mv_backend.adapters._arrays import Array
 from mv_backend.adapters.sklearn._samples import Job, map_samples
+from mv_backend.covers.given import read_patches
 from mv_backend.sweep.workers import count_workers
 
 
@@ -35,6 +37,10 @@ class PersistenceTransformer(TransformerMixin, BaseEstimator):
         """Check the parameters, and return the transformer. `Y` is GUDHI's spelling of `y`."""
         self._job()
         count_workers(self.n_jobs)
+        if isinstance(self.cover, Number):
+            check_integer(self.cover, "cover", 1)
+        elif self.cover is None or (isinstance(self.cover, str) and self.cover != "auto"):
+            read_patches(self.cover)  # Raises the core's error, which lists the choices.
         return self
 
     def transform(self, X: Any, Y: Any = None) -> Any:

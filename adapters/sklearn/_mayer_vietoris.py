@@ -34,7 +34,7 @@ class MayerVietorisPersistence(PersistenceTransformer):
     threshold : float
         The longest edge of a Rips complex, or the largest squared radius of an alpha complex.
     metric : str or callable
-        That of a point cloud.
+        That of a point cloud. "precomputed" means the same as `input_type="distance matrix"`.
     homology_coeff_field : int
         A prime below 65,536.
     entries : (p, q) or sequence of (p, q), optional
@@ -51,7 +51,8 @@ class MayerVietorisPersistence(PersistenceTransformer):
         Whether to drop the eldest infinite bar of H0, or of the entry (0, 0).
     cover : optional
         As in `mv_backend.persistence`, or a function that makes one from a sample. With `entries`,
-        "auto" means four patches, so that the features do not depend on the machine.
+        "auto" means four patches, so that the features do not depend on the machine. A Rips complex
+        needs a `threshold` to be cut: without one it stays in one patch, and entries with p > 0 are empty.
     n_jobs : int, optional
         As in joblib. The workers share out the samples or, if those are fewer, each sample's patches.
 
@@ -103,11 +104,15 @@ class MayerVietorisPersistence(PersistenceTransformer):
 
     def _job(self) -> Job:
         check_choice(self.output, "output", ["list", "padded"])
-        if isinstance(self.infinite_bars, str):
+        if self.infinite_bars is None or isinstance(self.infinite_bars, str):
             check_choice(self.infinite_bars, "infinite_bars", ["keep", "drop", "max"])
         else:
             check_bound(self.infinite_bars, "infinite_bars")
         kind = check_choice(self.input_type, "input_type", _INPUT_TYPES)
+        if self.metric == "precomputed" and kind in ("point cloud", "distance matrix"):
+            kind = "distance matrix"
+        elif self.metric != "euclidean" and kind != "point cloud":
+            raise ValueError(f"metric does not apply to input_type={kind!r}; leave it at 'euclidean'")
         threshold = check_bound(self.threshold, "threshold")
         if threshold < math.inf and kind in (*_GRIDS, "complex"):
             raise ValueError(f"threshold does not apply to input_type={kind!r}; leave it at inf")

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from adapter_tools import assert_same_bars, circle, random_tree
 from numpy.testing import assert_array_equal
+from scipy import sparse
 from scipy.spatial.distance import cdist
 from sklearn.exceptions import NotFittedError
 
@@ -93,3 +94,23 @@ def test_the_padded_array_follows_giotto():
 def test_reduced_homology_drops_one_bar_only():
     model = MayerVietorisPersistence(0, input_type="vertices", reduced_homology=True)
     assert model.transform([[2, np.inf, 1, 5, 3]])[0].tolist() == [[2, np.inf], [3, 5]]
+
+
+def test_precomputed_takes_sparse_matrices():
+    path = sparse.csr_array([[0, 1, 0], [0, 0, 2], [0, 0, 0]])
+    (bars,) = MayerVietorisPersistence(0, metric="precomputed").fit_transform([path])
+    assert bars.tolist() == [[0, 1], [0, 2], [0, np.inf]]
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"input_type": "alpha", "metric": "cosine"}, "metric does not apply"),
+        ({"infinite_bars": None}, "infinite_bars must be one of"),
+        ({"cover": "blocks"}, "cover must be 'auto'"),
+        ({"cover": 0}, "cover must be an integer"),
+    ],
+)
+def test_fit_refuses_what_would_be_ignored_or_fail_later(parameters, message):
+    with pytest.raises(ValueError, match=message):
+        MayerVietorisPersistence(**parameters).fit([np.eye(3)])
