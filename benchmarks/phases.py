@@ -45,7 +45,8 @@ def main() -> None:
         build = (lambda x=x, t=threshold: mv.Rips(x, t)) if kind == "rips" else (lambda x=x: mv.Cubical(x))
         p = time_phases(build, 5, max_dim=max_dim, field=field, n_jobs=2)
         print(
-            f"{name:9} {len(p.result.cover):7} {p.seconds:8.2f} {p.cover:8.3f} {p.tasks:8.2f} {p.glue:13.3f} {p.serial_share:7.1%}"
+            f"{name:9} {len(p.result.cover):7} {p.seconds:8.2f} {p.cover:8.3f} {p.tasks:8.2f} "
+            f"{p.glue:13.3f} {p.serial_share:7.1%}"
         )
 
 

@@ -36,7 +36,8 @@ def child(kind: str, argument: str) -> None:
     result = mv.persistence(complex, max_dim, n_jobs=2, progress=False)
     seconds, bars = time.perf_counter() - start, sum(map(len, result.diagrams))
     print(
-        f"{complex}: {seconds:.2f} s, {len(result.cover)} patches, {bars:,} bars, estimated {expected / 1e9:.2f} GB",
+        f"{complex}: {seconds:.2f} s, {len(result.cover)} patches, {bars:,} bars, "
+        f"estimated {expected / 1e9:.2f} GB",
         end="",
     )
 
@@ -62,8 +63,10 @@ def patch_counts() -> None:
         # A point travels with its two coordinates, its number and a flag.
         pieces = sum(map(len, sweep.nerve.members)) * 21
         print(
-            f"{count:7} {len(sweep.nerve):6} {p.seconds:8.2f} {p.cover:8.2f} {p.glue:13.2f} {p.serial_share:7.1%} "
-            f"{pieces / 1e6:10.0f} {sweep.bytes_sent / 1e6:10.0f} {len(sweep.glued.values):11,} {sweep.glued.boundary.nnz:,}",
+            f"{count:7} {len(sweep.nerve):6} {p.seconds:8.2f} {p.cover:8.2f} {p.glue:13.2f} "
+            f"{p.serial_share:7.1%} "
+            f"{pieces / 1e6:10.0f} {sweep.bytes_sent / 1e6:10.0f} "
+            f"{len(sweep.glued.values):11,} {sweep.glued.boundary.nnz:,}",
             flush=True,
         )
 

@@ -21,7 +21,8 @@ def small() -> None:
     }
     for name, call in calls.items():
         print(
-            f"100 points, {name:16} {statistics.median(timeit.repeat(call, number=1, repeat=300)) * 1e3:6.2f} ms"
+            f"100 points, {name:16} "
+            f"{statistics.median(timeit.repeat(call, number=1, repeat=300)) * 1e3:6.2f} ms"
         )
 
 
@@ -32,7 +33,8 @@ def growth() -> None:
             cloud = uniform(n, dim, neighbours, np.random.default_rng(0))
             seconds.append(time_phases(lambda c=cloud: mv.Rips(*c), 5, max_dim=max_dim, n_jobs=2).seconds)
         print(
-            f"{name}: {size:,} points {seconds[0]:.2f} s, ten times as many {seconds[1]:.2f} s, {seconds[1] / seconds[0]:.1f}x"
+            f"{name}: {size:,} points {seconds[0]:.2f} s, "
+            f"ten times as many {seconds[1]:.2f} s, {seconds[1] / seconds[0]:.1f}x"
         )
 
 

@@ -1,6 +1,8 @@
 """Exact persistent homology, patch by patch, glued by the Mayer-Vietoris spectral sequence."""
 
+import importlib
 import pkgutil
+from types import ModuleType
 
 # Python started in a checkout finds this folder first; the compiled modules are in the installed one.
 __path__ = pkgutil.extend_path(__path__, __name__)
@@ -30,3 +32,10 @@ __all__ = [
     "persistence",
     "spectral_sequence",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """`mv.plot` and `mv.adapters` are imported on first use."""
+    if name in ("plot", "adapters"):
+        return importlib.import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,6 +1,6 @@
 """Array types, and the reading of arrays as users have them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, ValuesView
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -42,7 +42,7 @@ def _unwrap(data: Any, name: str) -> Sliceable:
     if is_stored and hasattr(data, "shape") and not isinstance(data, np.ndarray | np.generic):
         return data
     try:
-        return np.asarray(list(data) if isinstance(data, Iterator) else data)
+        return np.asarray(list(data) if isinstance(data, Iterator | ValuesView) else data)
     except ValueError:
         raise ValueError(f"the rows of {name} differ in length; all must have the same") from None
 

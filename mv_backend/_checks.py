@@ -9,13 +9,13 @@ def check_integer(value: Any, name: str, least: int) -> int:
     """`value` as an int of at least `least`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0 or value < least:
         raise ValueError(f"{name} must be an integer of at least {least}, not {value!r}")
-    return math.floor(value)
+    return int(float(value))
 
 
 def check_field(field: Any, name: str = "field") -> int:
     """`field` as a prime below 65,536."""
     if isinstance(field, numbers.Real) and field % 1 == 0 and 2 <= float(field) < 65536:
-        prime = math.floor(field)
+        prime = int(float(field))
         if all(prime % k for k in range(2, math.isqrt(prime) + 1)):
             return prime
     raise ValueError(f"{name} must be a prime below 65536, such as 2, 3 or 11, not {field!r}")

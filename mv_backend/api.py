@@ -1,9 +1,11 @@
 """The public functions."""
 
+import numbers
 import warnings
 from typing import Any
 
-from . import _engine
+from .barcode.diagrams import merge_bars
+from .covers import Cover, TooLargeError
 from .covers.nerve import BYTES_PER_SHARED_VERTEX
 from .result import Estimate, PersistenceResult
 from .spectral import SpectralSequence
@@ -62,7 +64,7 @@ def persistence(
     parts = list(sweep.final)
     if len(sweep.glued.values):
         parts.append(sweep.glued.homology(sweep.max_dim, sweep.field).bars)
-    return PersistenceResult(sweep, [_engine.sort_bars(bars) for bars in zip(*parts, strict=True)])
+    return PersistenceResult(sweep, [merge_bars(bars) for bars in zip(*parts, strict=True)])
 
 
 def spectral_sequence(
@@ -77,7 +79,7 @@ def spectral_sequence(
     """Compute the Mayer-Vietoris spectral sequence of a covered complex.
 
     The arguments are those of `persistence`. Pages depend on the cover, so there is a warning if it
-    had to be grown.
+    had to be grown, or if a number of patches could not be cut.
 
     Returns
     -------
@@ -100,7 +102,19 @@ def spectral_sequence(
             "grown cover, which is the result's `cover`",
             stacklevel=2,
         )
+    elif isinstance(cover, numbers.Number) and _is_uncut(plan.cover):
+        warnings.warn(
+            "no cut separates this complex, so one patch has all of it and the pages are its diagrams; "
+            "give a threshold, or lower it",
+            stacklevel=2,
+        )
     return SpectralSequence(run_sweep(plan, n_jobs, progress))
+
+
+def _is_uncut(cover: Cover) -> bool:
+    """Whether all patches but one are empty, although there are vertices enough for all."""
+    sizes = [cover.count_vertices(members) for members in cover.members]
+    return 1 < len(sizes) < max(sizes) == sum(sizes)
 
 
 def estimate(
@@ -125,10 +139,14 @@ def estimate(
     >>> mv.estimate(mv.Rips(points)).fits, mv.estimate(mv.Rips(points, threshold=0.02)).fits
     (False, True)
     """
-    plan = make_plan(complex, max_dim, cover, field, n_jobs, memory_limit)
+    try:
+        plan = make_plan(complex, max_dim, cover, field, n_jobs, memory_limit, rough=True)
+    except TooLargeError as refusal:
+        patches, cells, memory = refusal.figures
+        return Estimate(patches, 0, round(cells), round(memory), fits=False)
     cover, nerve = plan.cover, plan.nerve
     peaks = sorted((load.memory for load in cover.loads), reverse=True)
     shared = sum(map(len, nerve.members[len(cover) :]))
     memory = sum(peaks[: plan.workers]) + BARS_SHARE * sum(peaks) + BYTES_PER_SHARED_VERTEX * shared
     cells = sum(load.cells for load in cover.loads)
-    return Estimate(len(cover), len(nerve), round(cells), round(memory), peaks[0] <= plan.room)
+    return Estimate(len(cover), len(nerve), round(cells), round(memory), fits=True)

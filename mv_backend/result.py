@@ -1,7 +1,7 @@
 """What `persistence` and `estimate` return."""
 
 import html
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,11 +10,12 @@ import numpy as np
 from ._arrays import Floats
 from ._checks import check_integer
 from .complexes import Complex
+from .complexes.base import LeftOnDisk
 from .covers import Cover, Nerve
+from .covers.cover import show_bytes
 from .sweep import Sweep
 from .sweep.chains import CELL, COEFFICIENT
 from .sweep.places import Places
-from .sweep.plan import show_bytes
 
 Cell = tuple[int, ...]
 
@@ -22,7 +23,8 @@ Cell = tuple[int, ...]
 class PersistenceResult:
     """The diagrams of a complex, and where each of their bars lives.
 
-    Places are found when they are asked for, by going back to the patches concerned.
+    Places are found when they are asked for, by going back to the patches concerned. A pickle
+    holds the input, unless that is an array on disk; it then has the diagrams and the cover only.
 
     Attributes
     ----------
@@ -106,13 +108,17 @@ class PersistenceResult:
         """
         d = self._dimension(d)
         count = len(self._places.order(d))
-        if not isinstance(i, int | np.integer) or not -count <= i < count:
+        if not isinstance(i, int | np.integer) or isinstance(i, bool) or not -count <= i < count:
             raise IndexError(f"there is no bar {i!r} among the {count} of dimension {d}")
         terms = self._places.cycle(d, i)
         return list(zip(self.complex.as_tuples(terms[:, CELL:]), terms[:, COEFFICIENT].tolist(), strict=True))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"_sweep": self._sweep, "diagrams": self.diagrams}
+        # A memory map would be copied whole, and an HDF5 array cannot be pickled.
+        sweep = self._sweep
+        if self.complex.is_on_disk:
+            sweep = replace(sweep, plan=replace(sweep.plan, complex=LeftOnDisk(self.complex)))
+        return {"_sweep": sweep, "diagrams": self.diagrams}
 
     def __repr__(self) -> str:
         bars = {d: len(diagram) for d, diagram in enumerate(self.diagrams)}
@@ -138,10 +144,10 @@ class Estimate:
     patches : int
         The patches of the cover.
     nerve_simplices : int
-        The patches and their intersections.
+        The patches and their intersections; 0 if the job does not fit.
     cells : int
         The cells that are stored, over all patches. Of a Rips complex these are the vertices and
-        edges: the engine lists few larger simplices.
+        edges, and in a dense one of high intrinsic dimension the critical simplices.
     memory : int
         The bytes at the peak, beyond the input.
     fits : bool
@@ -155,4 +161,5 @@ class Estimate:
     fits: bool
 
     def __repr__(self) -> str:
-        return f"Estimate(patches={self.patches:,}, cells={self.cells:,}, memory={show_bytes(self.memory)}, fits={self.fits})"
+        memory = show_bytes(self.memory)
+        return f"Estimate(patches={self.patches:,}, cells={self.cells:,}, {memory=!s}, fits={self.fits})"

@@ -52,7 +52,8 @@ class Alpha(Simplicial):
             weights = as_floats(as_sliceable(weights, "weights")).copy()
             if weights.shape != (len(self.points),):
                 raise ValueError(
-                    f"weights must have one number for each of {len(self.points)} points, not shape {weights.shape}"
+                    f"weights must have one number for each of {len(self.points)} points, "
+                    f"not shape {weights.shape}"
                 )
             if not np.isfinite(weights).all():
                 raise ValueError(

@@ -1,7 +1,7 @@
 """What the sweep asks of a complex."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, NoReturn, Protocol
 
 import numpy as np
 
@@ -29,6 +29,7 @@ class Complex(ABC):
     """A filtered complex that can be cut into pieces."""
 
     n_vertices: int
+    is_on_disk = False
 
     @abstractmethod
     def propose_cover(self, budget: Budget) -> Cover:
@@ -56,6 +57,23 @@ class Complex(ABC):
         return [
             tuple(row[:length]) for row, length in zip(self.relabel(names).tolist(), lengths, strict=True)
         ]
+
+
+class LeftOnDisk(Complex):
+    """Stands, in a pickle, for a complex whose array is in a file."""
+
+    def __init__(self, complex: Complex) -> None:
+        self.n_vertices, self._shown = complex.n_vertices, repr(complex)
+
+    def _refuse(self, *arguments: object) -> NoReturn:
+        raise ValueError(
+            f"the array of this {self._shown} was on disk and was not pickled; compute the result again"
+        )
+
+    propose_cover = complete_cover = cut = _refuse  # type: ignore[assignment]
+
+    def __repr__(self) -> str:
+        return self._shown
 
 
 def check_size(count: int, name: str) -> int:

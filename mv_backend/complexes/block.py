@@ -29,12 +29,12 @@ class Block:
             position = np.zeros(length + 1, dtype=np.int64)
             position[layers] = np.arange(len(layers))
             local.append(position[place])
-        values = np.full(self.values.shape, np.inf, dtype=_float_type(self.values))
+        values: Numbers = np.full(self.values.shape, np.inf, dtype=_float_type(self.values))
         values[tuple(local)] = self.values[tuple(local)]
         return replace(self, values=values)
 
     def reduce(self, request: Request) -> _engine.Reduction:
-        values = np.asarray(self.values, dtype=_float_type(self.values))
+        values: Numbers = np.asarray(self.values, dtype=_float_type(self.values))
         if not values.flags.aligned or any(stride % values.itemsize for stride in values.strides):
             values = values.copy()
         axes = list(zip(self.layers, self.lengths, self.periodic, strict=True))

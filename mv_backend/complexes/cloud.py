@@ -24,7 +24,7 @@ from mv_backend.covers.cover import SMALL_WORK
 from mv_backend.covers.given import check_range, complete
 
 from .base import Complex, Request, check_size
-from .flag import BYTES_TO_LIST, edge_work, flag_load, weigh_patches
+from .flag import check_listable, edge_work, flag_load, weigh_patches
 from .skeleton import sort_edges
 
 #: The points that gauge the density, and the most pairs that the sample proper may then have.
@@ -92,7 +92,7 @@ class Cloud(Complex):
         ends = _engine.close_pairs(sample, self._magnitude, self._threshold)[0]
         seen = np.bincount(ends.ravel(), minlength=len(sample)).astype(float)
         edges = (size / max(len(sample), 1)) ** 2 / 2
-        # Where a patch would have few sampled pairs, a single neighbour is chance: spread it over all points.
+        # Where a patch has few sampled pairs, a single neighbour is chance: spread it over all points.
         chance = np.minimum(seen, 1) / (1 + CACHED_WORK / 20 / max(edges, 1))
         return sample, (seen - chance + chance.sum() / max(len(sample), 1)) * edges
 
@@ -124,7 +124,8 @@ class Cloud(Complex):
         elif size:
             boxes.divide_as_needed(budget.workers, whole.work * budget.memory / whole.memory)
         if len(boxes.leaves) == 1:
-            members, loads = (cover := self._whole(sample, whole.cells - size, max_dim)).members, cover.loads
+            cover = self._whole(sample, whole.cells - size, max_dim)
+            members, loads = cover.members, cover.loads
         else:
             members = boxes.fill(self._points)
             per_point = [edges[leaf].mean() * len(sample) / size for leaf in boxes.leaves]
@@ -138,8 +139,8 @@ class Cloud(Complex):
     def complete_cover(self, patches: list[Ints], budget: Budget) -> Cover:
         size = self.n_vertices
         members = check_range(patches, size)
-        if size > 2048 and (expected := self._sample()[1].sum()) * BYTES_TO_LIST > budget.free:
-            return Cover.whole(size, self._load(1, expected, budget.max_dim))
+        if size > 2048:
+            check_listable(self._sample()[1].sum(), len(members), budget)
         ends, _ = sort_edges(
             size, *_engine.close_pairs(as_floats(self._points[:]), self._magnitude, self._threshold)
         )

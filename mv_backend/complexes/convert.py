@@ -8,6 +8,7 @@ import numpy as np
 from mv_backend._arrays import Floats
 
 from .base import Complex
+from .block import reject_nan
 from .cubical import Cubical
 from .simplicial import Simplicial
 
@@ -24,20 +25,30 @@ def as_complex(complex: Any, max_dim: int | None = None) -> Complex:
             return Simplicial.from_simplex_tree(complex)
         if isinstance(complex, gudhi.CubicalComplex | gudhi.PeriodicCubicalComplex):
             return from_gudhi_cubical(complex)
+    name = type(complex).__name__
+    if hasattr(complex, "create_simplex_tree"):
+        raise TypeError(
+            f"a {name} only builds a complex; call its create_simplex_tree(), or use mv.Rips or mv.Alpha"
+        )
     raise TypeError(
-        f"expected a complex, not a {type(complex).__name__}: wrap points or distances in mv.Rips, an image in "
-        "mv.Cubical, or give a GUDHI SimplexTree, CubicalComplex or PeriodicCubicalComplex"
+        f"expected a complex, not a {name}: wrap points or distances in mv.Rips or an image in mv.Cubical, "
+        "or give a GUDHI SimplexTree, CubicalComplex or PeriodicCubicalComplex"
     )
 
 
 def from_gudhi_cubical(complex: Any) -> Cubical:
-    """The filtration that a GUDHI cubical complex holds now; its cells can be edited in place."""
+    """The filtration that a GUDHI cubical complex holds now; its cells can be edited in place.
+
+    If they no longer follow from its vertices or cubes, places are indices into its `all_cells()`.
+    """
     if not complex.num_simplices():
         return Cubical(vertices=np.zeros(0))
     cells = complex.all_cells()
     periodic = tuple(length % 2 == 0 for length in cells.shape)
     vertices, cubes = cells[(slice(0, None, 2),) * cells.ndim], cells[(slice(1, None, 2),) * cells.ndim]
-    if getattr(complex, "_built_from_vertices", False) and _follows(cells, np.maximum, 1):
+    from_vertices = getattr(complex, "_built_from_vertices", False)
+    reject_nan(given := vertices if from_vertices else cubes, [np.arange(length) for length in given.shape])
+    if from_vertices and _follows(cells, np.maximum, 1):
         return Cubical(vertices=vertices.copy(), periodic=periodic)
     if cubes.size and _follows(cells, np.minimum, 0):
         return Cubical(top_dimensional_cells=cubes.copy(), periodic=periodic)

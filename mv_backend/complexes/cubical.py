@@ -21,7 +21,8 @@ class Cubical(Complex):
     """The cubical complex of an image, a volume or an array of any dimension.
 
     Give one of the two arrays. A memory map, or a Zarr or HDF5 array, is read block by block. The data
-    is not copied, so leave it unchanged. An entry at ``inf`` never enters.
+    is not copied, so leave it unchanged. An entry at ``inf`` never enters. The patches of a cover of
+    your own must share a layer of entries, or they are grown until they do.
 
     Parameters
     ----------
@@ -51,7 +52,8 @@ class Cubical(Complex):
         self.shape = tuple(int(length) for length in self.array.shape)
         if not 1 <= len(self.shape) <= MOST_AXES or max(self.shape) >= 1 << 29:
             raise ValueError(
-                f"the array must have from 1 to {MOST_AXES} axes, each shorter than 2**29, not shape {self.shape}"
+                f"the array must have from 1 to {MOST_AXES} axes, each shorter than 2**29, "
+                f"not shape {self.shape}"
             )
         flags = np.asarray(False if periodic is None else periodic)
         if flags.dtype.kind not in "biu" or flags.shape not in ((), (len(self.shape),)):
@@ -61,7 +63,8 @@ class Cubical(Complex):
         self.periodic = tuple(np.broadcast_to(flags != 0, len(self.shape)).tolist())
         self.n_vertices = math.prod(self.shape)
         # An array on disk is checked as its blocks are read.
-        if in_memory(self.array) and self.array.dtype.kind == "f" and np.isnan(self.array.max(initial=0)):
+        self.is_on_disk = not in_memory(self.array)
+        if not self.is_on_disk and self.array.dtype.kind == "f" and np.isnan(self.array.max(initial=0)):
             reject_nan(self.array, [np.arange(length) for length in self.shape])
 
     def _load(self) -> Load:

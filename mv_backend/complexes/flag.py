@@ -7,7 +7,8 @@ import numpy as np
 
 from mv_backend import _engine
 from mv_backend._arrays import Bools, Floats, Int32s, Ints
-from mv_backend.covers import Budget, Cover, Load
+from mv_backend.covers import Budget, Cover, Load, TooLargeError
+from mv_backend.covers.cover import show_bytes
 from mv_backend.covers.given import check_range, complete
 from mv_backend.covers.parts import counts_to_try, overlap_pays, partition_graph, widen_parts
 
@@ -31,6 +32,10 @@ class Edges(Protocol):
     """A graph that may be too large to list."""
 
     size: int
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether listing computes very many distances."""
 
     def count(self) -> float:
         """About how many edges there are."""
@@ -75,13 +80,15 @@ class Flag(Complex):
             max_dim,
         )
 
-    def _too_large_to_list(self, budget: Budget) -> bool:
-        return not isinstance(self._source, Skeleton) and self._load(0).cells * BYTES_TO_LIST > budget.free
+    @property
+    def is_listed(self) -> bool:
+        return isinstance(self._source, Skeleton)
 
     def propose_cover(self, budget: Budget) -> Cover:
-        size = self.n_vertices
-        if self._too_large_to_list(budget):
-            return Cover.whole(size, self._load(budget.max_dim))
+        size, source = self.n_vertices, self._source
+        if not isinstance(source, Skeleton):
+            if source.count() * BYTES_TO_LIST > budget.free or budget.rough and source.is_slow:
+                return Cover.whole(size, self._load(budget.max_dim))
         ends, values = self._graph().simplices[1], self._graph().values[1]
         load = self._load(budget.max_dim)
         if budget.count is not None:
@@ -96,8 +103,8 @@ class Flag(Complex):
 
     def complete_cover(self, patches: list[Ints], budget: Budget) -> Cover:
         members = check_range(patches, self.n_vertices)
-        if self._too_large_to_list(budget):
-            return Cover.whole(self.n_vertices, self._load(budget.max_dim))
+        if not isinstance(self._source, Skeleton):
+            check_listable(self._source.count(), len(members), budget)
         members, grown = complete(
             members, self.n_vertices, self._graph().simplices[1], clique_size=budget.max_dim + 2
         )
@@ -109,6 +116,19 @@ class Flag(Complex):
     def cut(self, cover: Cover, members: Int32s, shared: Bools, request: Request) -> FlagPiece:
         simplices, values = self._graph().span(members, 1)
         return FlagPiece(values[0], simplices[1], values[1], members, shared)
+
+
+def check_listable(edges: float, patches: int, budget: Budget) -> None:
+    """Checking a user's cover takes the whole graph."""
+    if (memory := edges * BYTES_TO_LIST) > budget.free:
+        raise TooLargeError.of(
+            f"checking this cover would list an estimated {edges:,.0f} edges in {show_bytes(memory)} of "
+            f"memory, and there is room for {show_bytes(budget.free)}. Give a threshold or lower it, or use "
+            "cover='auto' or a number, which list no edge outside the patches; max_dim makes no difference",
+            patches,
+            edges,
+            memory,
+        )
 
 
 def weigh_patches(members: list[Int32s], size: int, ends: Int32s, max_dim: int, grown: bool) -> Cover:

@@ -13,6 +13,7 @@ from mv_backend._arrays import Bools, Floats, Int32s, Sliceable, as_floats, as_s
 from .base import check_size
 from .skeleton import Skeleton
 
+LARGEST = float(np.finfo(float).max)
 TOLERANCE = 1e-6
 STRIP_ENTRIES = 1 << 17
 
@@ -30,6 +31,8 @@ def read_matrix(matrix: Any, threshold: float) -> "DenseEdges | SparseEdges":
 
 
 class DenseEdges:
+    is_slow = False
+
     def __init__(self, matrix: Sliceable, threshold: float) -> None:
         self.size = _side(matrix.shape)
         self._matrix, self._threshold = matrix, threshold
@@ -42,7 +45,7 @@ class DenseEdges:
                     raise ValueError(f"matrix{place} is NaN; use inf where there is no edge")
                 for which in (0, 1) if equal else (side,):
                     filled[which] = filled[which] or bool(((strip != 0) & above).any())
-                    counts[which] += np.count_nonzero((strip <= min(threshold, np.finfo(float).max)) & above)
+                    counts[which] += int(np.count_nonzero((strip <= min(threshold, LARGEST)) & above))
             if not equal and mismatch is None and (differ := _differ(upper, lower) & above).any():
                 i, j = np.argwhere(differ)[0]
                 mismatch = _asymmetry(first + i, first + j, upper[i, j], lower[i, j])
@@ -53,7 +56,7 @@ class DenseEdges:
         self._count = counts[self._side]
 
     def _strips(self) -> Iterator[tuple[int, Bools, Floats, Floats]]:
-        """Some rows from the diagonal on: their first, which entries are off it, and them with their mirror."""
+        """Rows from the diagonal on: the first, which entries are above it, the rows, their mirror."""
         step = max(16, STRIP_ENTRIES // max(self.size, 1))
         for first in range(0, self.size, step):
             rows = slice(first, first + step)
@@ -61,7 +64,7 @@ class DenseEdges:
                 as_floats(self._matrix[rows, first:]),
                 as_floats(np.asarray(self._matrix[first:, rows]).T),
             )
-            yield first, ~np.tri(*upper.shape, dtype=bool), upper, lower
+            yield first, np.arange(upper.shape[1]) > np.arange(len(upper))[:, None], upper, lower
 
     def count(self) -> float:
         return self._count
@@ -78,6 +81,8 @@ class DenseEdges:
 
 
 class SparseEdges:
+    is_slow = False
+
     def __init__(self, matrix: Any, threshold: float) -> None:
         self.size = _side(matrix.shape)
         if matrix.dtype.kind not in "biuf":
@@ -129,7 +134,7 @@ def _graph(births: Floats, ends: Int32s, values: Floats, threshold: float) -> Sk
     births = np.where(births <= threshold, births, math.inf)
     if births.max(initial=-math.inf) > values.min(initial=math.inf):
         values = np.maximum(values, births[ends].max(axis=1))
-    kept = values <= min(threshold, np.finfo(float).max)
+    kept = values <= min(threshold, LARGEST)
     return (
         Skeleton.graph(births, ends, values)
         if kept.all()

@@ -39,6 +39,10 @@ class MetricEdges:
         if isinstance(metric, str) and self.size > 1:
             self._distances(as_floats(points[:1]), as_floats(points[1:2]))  # An unknown name fails here.
 
+    @property
+    def is_slow(self) -> bool:
+        return self.size > (5000 if isinstance(self._metric, str) else 500) and not self._has_tree()
+
     def _distances(self, a: Floats, b: Floats) -> Floats:
         from scipy.spatial.distance import cdist
 

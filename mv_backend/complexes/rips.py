@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from mv_backend._arrays import Bools, Int32s, Ints, Sliceable
+from mv_backend._arrays import Bools, Int32s, Ints, Sliceable, in_memory
 from mv_backend._checks import check_bound
-from mv_backend.covers import Budget, Cover
+from mv_backend.covers import Budget, Cover, Load
 
 from .base import Complex, Piece, Request
 from .cloud import Cloud, read_points
+from .crowding import crowded_load
 from .flag import Flag
 from .matrices import read_matrix
 from .metrics import MetricEdges
@@ -27,7 +28,8 @@ class Rips(Complex):
     threshold : float
         The longest edge, inclusive. It is what lets a cloud be cut into patches.
     metric : str or callable
-        ``"precomputed"``, or whatever ``scipy.spatial.distance.cdist`` takes.
+        ``"precomputed"``, or whatever ``scipy.spatial.distance.cdist`` takes. A metric that is
+        not a Minkowski norm compares all pairs of points.
     metric_params : dict, optional
         Further arguments of the metric, such as ``{"p": 3}``.
 
@@ -54,6 +56,7 @@ class Rips(Complex):
             self._form = Flag(read_matrix(points, self.threshold))
         else:
             self.points, magnitude = read_points(points)
+            self.is_on_disk = not in_memory(self.points)
             if metric in ("euclidean", "l2") and not metric_params and self.threshold >= 0:
                 self._form = Cloud(self.points, magnitude, self.threshold)
             else:
@@ -61,7 +64,18 @@ class Rips(Complex):
         self.n_vertices = self._form.n_vertices
 
     def propose_cover(self, budget: Budget) -> Cover:
-        return self._form.propose_cover(budget)
+        cover = self._form.propose_cover(budget)
+        if (
+            len(cover.members[0]) == self.n_vertices
+            and cover.loads[0].memory < budget.free
+            and not self._is_unlisted()
+        ):
+            extra = crowded_load(self, cover, budget.max_dim)
+            cover.loads[0] = Load(*map(sum, zip(cover.loads[0], extra, strict=True)))
+        return cover
+
+    def _is_unlisted(self) -> bool:
+        return isinstance(self._form, Flag) and not self._form.is_listed
 
     def complete_cover(self, patches: list[Ints], budget: Budget) -> Cover:
         return self._form.complete_cover(patches, budget)

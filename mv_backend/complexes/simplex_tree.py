@@ -36,6 +36,7 @@ def decode_state(state: Any) -> list[tuple[Numbers, Floats]] | None:
 
 
 def _decode_tree(tree: Any) -> list[tuple[Numbers, Floats]] | None:
+    bool(tree)  # A subclass that lists its simplices lazily does so now.
     # GUDHI's own method, because a subclass may pickle more than the tree.
     return decode_state(require("gudhi", "gudhi").SimplexTree.__getstate__(tree))
 

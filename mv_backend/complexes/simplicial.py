@@ -60,6 +60,8 @@ class Simplicial(Complex):
             raise ValueError(
                 f"values must have one number for each of {len(lengths)} simplices, not shape {values.shape}"
             )
+        if np.isnan(values).any():
+            raise ValueError(f"values[{np.isnan(values).argmax()}] is NaN; give that simplex a number")
         starts = np.cumsum(lengths) - lengths
         levels = []
         for size in range(1, lengths.max(initial=0) + 1):
@@ -191,6 +193,7 @@ def _sort_level(rows: Ints, values: Floats) -> tuple[Ints, Floats]:
     if len(conflicts := again[values[again] != values[again - 1]]):
         k = conflicts[0]
         raise ValueError(
-            f"the simplex {rows[k].tolist()} is listed twice, with the values {values[k - 1]} and {values[k]}; keep one"
+            f"the simplex {rows[k].tolist()} is listed twice, "
+            f"with the values {values[k - 1]} and {values[k]}; keep one"
         )
     return np.delete(rows, again, axis=0), np.delete(values, again)

@@ -4,7 +4,6 @@ A simplex whose least coordinate is below a cut lies within the threshold of it,
 any other lies in the right box. Cuts are chosen on a weighted sample, to balance the work.
 """
 
-import heapq
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,10 +14,11 @@ from mv_backend._arrays import Floats, Int32s, Ints, Sliceable, as_floats, row_b
 from .cover import SMALL_WORK
 
 #: A patch with about this much work stays in the processor's cache.
-CACHED_WORK = 600_000
+CACHED_WORK = 1_000_000
 #: An overlap is reduced a second time on its own, and its chains are sent on.
 OVERLAP_COST = 1.5
 MOST_PATCHES = 1 << 14
+CANDIDATE_CUTS = 512
 
 
 @dataclass
@@ -39,9 +39,9 @@ class Boxes:
 
     def __init__(self, sample: Floats, weights: Floats, margin: float | None, magnitude: float) -> None:
         self._basis = _principal_axes(sample, magnitude)
-        self._coordinates = self._project(sample)
+        self._coordinates = self._project(sample).T.copy()
         # Wider than the threshold by more than any rounding of a length or a projection.
-        rounding = 1e-80 if self._basis is None else 1e-15 * sample.shape[1] ** 2
+        rounding = 0 if self._basis is None else 1e-15 * sample.shape[1] ** 2
         self._margin = None if margin is None else margin * (1 + 1e-9) + magnitude * rounding
         self._weights = weights
         self._nodes: list[list[int]] = []
@@ -65,18 +65,22 @@ class Boxes:
     def divide_as_needed(self, workers: int, most_work: float) -> None:
         """Cut to keep the workers busy, to stay in the cache, and to stay below `most_work`."""
         self.divide(min(workers, int(self.work(0) // SMALL_WORK)), must_pay=True)
-        heap = [(-self.work(leaf), leaf) for leaf in range(len(self.leaves))]
-        heapq.heapify(heap)
-        while heap and -heap[0][0] > min(CACHED_WORK, most_work) and len(self.leaves) < MOST_PATCHES:
-            work, leaf = heapq.heappop(heap)
-            if (cut := self._best_cut(leaf, 0.5)) is None:
-                continue
-            # The further a patch is from fitting the cache, the more overlap a cut is worth.
-            worth = min(0.012 * (-work / CACHED_WORK) ** 0.5, 0.06)
-            if cut.overlap < worth or (-work > most_work and cut.heavier < 0.85):
-                right = self._apply(leaf, cut)
-                heapq.heappush(heap, (-self.work(leaf), leaf))
-                heapq.heappush(heap, (-self.work(right), right))
+        # Boxes are halved in rounds, so that they stay alike and the workers finish together.
+        whole: set[int] = set()  # Boxes that no cut makes much lighter.
+        while len(self.leaves) < MOST_PATCHES:
+            works = {leaf: self.work(leaf) for leaf in range(len(self.leaves)) if leaf not in whole}
+            largest = max(works.values(), default=0)
+            if largest <= min(CACHED_WORK, most_work):
+                return
+            large = [leaf for leaf, work in works.items() if work > 0.6 * min(largest, 2 * most_work)]
+            cuts = {leaf: cut for leaf in large if (cut := self._best_cut(leaf, 0.5)) and cut.heavier < 0.85}
+            # The further the boxes are from fitting the cache, the more overlap a cut is worth.
+            worth = min(0.015 * (largest / CACHED_WORK) ** 0.5, 0.06)
+            if largest <= most_work and sum(cut.overlap for cut in cuts.values()) > worth * len(cuts):
+                return
+            for leaf, cut in cuts.items():
+                self._apply(leaf, cut)
+            whole.update(set(large) - set(cuts))
 
     def fill(self, points: Sliceable) -> list[Int32s]:
         """The points in each box."""
@@ -97,16 +101,17 @@ class Boxes:
 
     def _best_cut(self, leaf: int, left_share: float) -> _Cut | None:
         inside = self.leaves[leaf]
-        if len(inside) < 2 or not self._coordinates.shape[1]:
+        if len(inside) < 2 or not len(self._coordinates):
             return None
-        coordinates, best, least = self._coordinates[inside].T.copy(), None, np.inf
+        coordinates, best, least = self._coordinates.take(inside, axis=1), None, np.inf
         with np.errstate(over="ignore", invalid="ignore"):
             for axis in np.argsort(-np.ptp(coordinates, axis=1), kind="stable")[:3]:
                 order = np.argsort(coordinates[axis])
                 x = coordinates[axis, order]
                 below = np.concatenate([[0.0], np.cumsum(self._weights[inside[order]])])
                 below /= below[-1]
-                cuts = x[:-1] / 2 + x[1:] / 2
+                step = 1 + len(x) // CANDIDATE_CUTS
+                cuts = x[:-1:step] / 2 + x[1::step] / 2
                 starts, ends = np.searchsorted(x, cuts), np.searchsorted(x, self._reach(cuts))
                 heavier = np.maximum(below[ends] / left_share, (1 - below[starts]) / (1 - left_share)) / 2
                 overlap = below[ends] - below[starts]
@@ -116,7 +121,7 @@ class Boxes:
                 if cost[k] < least - 0.01:
                     left, right = inside[order[: ends[k]]], inside[order[starts[k] :]]
                     best, least = _Cut(int(axis), cuts[k], left, right, overlap[k], heavier[k]), cost[k]
-                if least < 0.52:
+                if least < 0.55:
                     break
         return best
 

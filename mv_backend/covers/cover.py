@@ -15,6 +15,19 @@ SMALL_WORK = 100_000
 class TooLargeError(MemoryError, ValueError):
     """A job was refused before it started, because it is not expected to fit."""
 
+    #: The estimate, as far as it got: patches, cells and bytes.
+    figures: tuple[int, float, float] = (0, 0, 0)
+
+    @classmethod
+    def of(cls, message: str, patches: int, cells: float, memory: float) -> "TooLargeError":
+        error = cls(message)
+        error.figures = patches, cells, memory
+        return error
+
+
+def show_bytes(count: float) -> str:
+    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{count / 1e6:,.1f} MB"
+
 
 class Load(NamedTuple):
     """What a piece is expected to cost."""
@@ -36,6 +49,7 @@ class Budget:
     memory: float  #: The bytes that one patch should stay below.
     free: float  #: The bytes that the calling process can still use.
     count: int | None = None  #: The number of patches, where the user chose it.
+    rough: bool = False  #: Whether only an estimate is wanted, so that nothing slow should be done.
 
 
 class Cover(Sequence[Ints]):

@@ -18,7 +18,8 @@ def read_patches(cover: Any) -> list[Ints]:
         cover = nodes or [[]]  # A Mapper graph can be all noise.
     if isinstance(cover, str | bytes) or not isinstance(cover, Iterable):
         raise ValueError(
-            f"cover must be 'auto', a number of patches, a list of vertex arrays or a Mapper graph, not {cover!r}"
+            f"cover must be 'auto', a number of patches, a list of vertex arrays or a Mapper graph, "
+            f"not {cover!r}"
         )
     patches = [
         _read_patch(p, k) for k, p in enumerate(cover.values() if isinstance(cover, Mapping) else cover)
@@ -31,7 +32,8 @@ def read_patches(cover: Any) -> list[Ints]:
 def _read_patch(patch: Any, number: int) -> Ints:
     if not isinstance(patch, Iterable):
         raise ValueError(
-            f"cover[{number}] is {patch!r}, not an array of vertices; for one label per point, use mv.label_cover"
+            f"cover[{number}] is {patch!r}, not an array of vertices; "
+            "for one label per point, use mv.label_cover"
         )
     vertices = np.asarray(patch if hasattr(patch, "shape") else list(patch))
     if vertices.dtype == bool:
@@ -39,7 +41,8 @@ def _read_patch(patch: Any, number: int) -> Ints:
     is_whole = vertices.dtype.kind in "iu" or vertices.dtype.kind == "f" and bool(np.isfinite(vertices).all())
     if vertices.ndim != 1 or not is_whole or (vertices % 1).any():
         raise ValueError(
-            f"cover[{number}] must be a flat array of integers, not of shape {vertices.shape} and type {vertices.dtype}"
+            f"cover[{number}] must be a flat array of integers, "
+            f"not of shape {vertices.shape} and type {vertices.dtype}"
         )
     return np.unique(vertices.astype(np.int64))
 

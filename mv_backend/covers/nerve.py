@@ -8,7 +8,7 @@ import numpy as np
 from mv_backend import _engine
 from mv_backend._arrays import Bools, Int32s, Ints
 
-from .cover import Cover, TooLargeError
+from .cover import Cover, TooLargeError, show_bytes
 
 #: Each simplex costs some Python, and each vertex of an intersection a generator of the glued complex.
 MOST_SIMPLICES = 1_000_000
@@ -46,7 +46,7 @@ class Nerve(Sequence[tuple[int, ...]]):
         patch = np.repeat(np.arange(len(overlaps)), [len(o) for o in overlaps])[order]
         member = member[order]
         later = np.searchsorted(member, member, side="right") - np.arange(len(member)) - 1
-        _refuse_explosion(later, dimension, memory)
+        _refuse_explosion(self.cover, later, dimension, memory)
 
         # A simplex that holds a member extends by each later patch that holds it too.
         simplex, entry = patch, np.arange(len(member))
@@ -62,7 +62,8 @@ class Nerve(Sequence[tuple[int, ...]]):
             is_first = np.r_[True, keys[1:] != keys[:-1]]
             starts = np.flatnonzero(is_first)
             if len(self.simplices) + len(starts) > MOST_SIMPLICES:
-                raise _explosion(f"over {len(self.simplices) + len(starts):,} simplices", later)
+                size = len(self.simplices) + len(starts)
+                raise _explosion(self.cover, f"over {size:,} simplices", later, len(entry))
             simplex = len(self.simplices) + np.cumsum(is_first) - 1
             faces, lasts = np.divmod(keys[starts], len(overlaps))
             self.simplices += [
@@ -94,7 +95,7 @@ class Nerve(Sequence[tuple[int, ...]]):
         return f"Nerve(simplices by dimension: {counts})"
 
 
-def _refuse_explosion(later: Ints, dimension: int, memory: float) -> None:
+def _refuse_explosion(cover: Cover, later: Ints, dimension: int, memory: float) -> None:
     """Count, before any is listed, the simplices at the busiest member and the members of all simplices."""
     histogram = np.bincount(later, minlength=1).astype(float)
     choices, total, busiest = np.ones(len(histogram)), 0.0, 0.0
@@ -103,13 +104,20 @@ def _refuse_explosion(later: Ints, dimension: int, memory: float) -> None:
         total += float(choices @ histogram)
         busiest += float(choices.sum())
         if busiest > MOST_SIMPLICES:
-            raise _explosion(f"over {busiest:,.0f} simplices", later)
-    if (needed := total * BYTES_PER_SHARED_VERTEX) > memory:
-        raise _explosion(f"{total:,.0f} vertices in its intersections, about {needed / 1e9:,.1f} GB", later)
+            raise _explosion(cover, f"over {busiest:,.0f} simplices", later, total)
+    if total * BYTES_PER_SHARED_VERTEX > memory:
+        size = (
+            f"{total:,.0f} vertices in its intersections, about {show_bytes(total * BYTES_PER_SHARED_VERTEX)}"
+        )
+        raise _explosion(cover, size, later, total)
 
 
-def _explosion(size: str, later: Ints) -> TooLargeError:
-    return TooLargeError(
+def _explosion(cover: Cover, size: str, later: Ints, shared: float) -> TooLargeError:
+    return TooLargeError.of(
         f"the nerve of this cover would have {size}: up to {later.max() + 1:,} patches meet at one vertex. "
-        "Use a cover with fewer patches or less overlap (cover='auto'), a lower threshold, or a lower max_dim"
+        "Use a cover with fewer patches or less overlap (cover='auto'), "
+        "a lower threshold, or a lower max_dim",
+        len(cover),
+        shared + sum(load.cells for load in cover.loads),
+        shared * BYTES_PER_SHARED_VERTEX,
     )

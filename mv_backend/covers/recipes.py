@@ -1,12 +1,15 @@
 """Covers from what users know about their points."""
 
 import itertools
+import numbers
 from typing import Any
 
 import numpy as np
 
 from mv_backend._arrays import Ints, as_floats, as_sliceable, group_by
 from mv_backend._checks import check_integer
+
+MOST_BOXES = 100_000
 
 
 def lens_cover(lens: Any, n_intervals: int = 10, overlap: float = 0.25) -> list[Ints]:
@@ -39,7 +42,12 @@ def lens_cover(lens: Any, n_intervals: int = 10, overlap: float = 0.25) -> list[
         raise ValueError(
             f"lens[{np.argwhere(~np.isfinite(values))[0, 0]}] is not finite; drop or fill that point"
         )
-    if not 0 <= overlap < 1:
+    if values.ndim == 2 and n_intervals ** values.shape[1] > MOST_BOXES:
+        raise ValueError(
+            f"{n_intervals} intervals on each of {values.shape[1]} columns are too many boxes; "
+            "give a lens with fewer columns (for an image, lens.ravel()), or fewer intervals"
+        )
+    if not isinstance(overlap, numbers.Real) or not 0 <= float(overlap) < 1:
         raise ValueError(f"overlap must be at least 0 and below 1, not {overlap!r}")
     axes = []
     for column in np.atleast_2d(values.T):
@@ -59,9 +67,9 @@ def label_cover(labels: Any) -> list[Ints]:
 
     Parameters
     ----------
-    labels : array of shape (n,)
-        Each point's cluster. A negative number marks noise, as in scikit-learn; such a point joins
-        the patch of its nearest neighbour in the complex.
+    labels : array
+        Each point's or pixel's cluster. A negative or missing label marks noise, as in scikit-learn;
+        such a point joins the patch of its nearest neighbour in the complex.
 
     Returns
     -------
@@ -73,9 +81,11 @@ def label_cover(labels: Any) -> list[Ints]:
     >>> [patch.tolist() for patch in label_cover([1, 0, -1, 1])]
     [[1], [0, 3]]
     """
-    labels = np.asarray(labels)
-    if labels.ndim != 1:
-        raise ValueError(f"labels must have one entry for each point, not shape {labels.shape}")
-    points = np.flatnonzero(labels >= 0) if labels.dtype.kind in "if" else np.arange(len(labels))
+    labels = (labels.to_numpy() if hasattr(labels, "iloc") else np.asarray(labels)).ravel()
+    if labels.dtype == object:
+        named = [isinstance(x, str) or isinstance(x, numbers.Real) and float(x) >= 0 for x in labels]
+        points = np.flatnonzero(named)
+    else:
+        points = np.flatnonzero(labels >= 0) if labels.dtype.kind in "if" else np.arange(len(labels))
     names, clusters = np.unique(labels[points], return_inverse=True)
     return group_by(clusters, points, len(names))

@@ -4,7 +4,7 @@ import math
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from mv_backend._arrays import Floats, in_memory
+from mv_backend._arrays import Floats
 from mv_backend._checks import check_integer
 from mv_backend.barcode import Morphism
 from mv_backend.spectral.entries import Entries
@@ -65,8 +65,8 @@ class SpectralSequence:
 
     def __getstate__(self) -> dict[str, Any]:
         # The pages do not need the input. A memory map would be copied whole, and an HDF5 array cannot be.
-        data = getattr(self._complex, "array", getattr(self._complex, "points", None))
-        return vars(self) if data is None or in_memory(data) else {**vars(self), "_complex": None}
+        on_disk = self._complex is not None and self._complex.is_on_disk
+        return {**vars(self), "_complex": None} if on_disk else vars(self)
 
     def page(self, r: int) -> Page:
         """The page ``E^r``, for ``r >= 1``. ``E^(r+1)`` is the homology of ``E^r`` under its differential."""

@@ -34,7 +34,7 @@ class Places:
             generators = (
                 self._revisit.final_births(patch, q)[:, None] + np.arange(2, dtype=np.int32)
             ).ravel()
-            parts.append(self._revisit.reduction(patch).name(generators, True))
+            parts.append(self._revisit.reduction(patch).name(generators.astype(np.int32), True))
         ends = self._homology.ends(q).ravel()
         exist = np.flatnonzero(ends >= 0)
         if found := self._revisit.witnesses(ends[exist]):

@@ -7,6 +7,7 @@ from typing import Any
 from mv_backend._checks import check_bound, check_field, check_integer
 from mv_backend.complexes import Complex, Piece, as_complex
 from mv_backend.covers import Budget, Cover, Nerve, TooLargeError
+from mv_backend.covers.cover import show_bytes
 from mv_backend.covers.given import read_patches
 
 from .task import request_for
@@ -29,7 +30,6 @@ class Plan:
     max_dim: int
     field: int
     workers: int  #: How many pieces may be reduced at once.
-    room: float  #: The most bytes that one piece can have.
 
     @property
     def cover(self) -> Cover:
@@ -41,20 +41,17 @@ class Plan:
             self.cover, self.nerve.members[simplex], self.nerve.shared_flags(simplex), request
         )
 
-    def check_fits(self) -> None:
-        cells, _, memory = max(self.cover.loads, key=lambda load: load.memory)
-        if memory > self.room:
-            raise TooLargeError(
-                f"this job is estimated at {cells:,.0f} cells and {show_bytes(memory)} of memory in its largest patch "
-                f"(of {len(self.cover):,}), and there is room for {show_bytes(self.room)}. Give a threshold or lower "
-                "it, lower max_dim, use a cover with more patches, or raise memory_limit; mv.estimate says what a job needs"
-            )
-
 
 def make_plan(
-    complex: Any, max_dim: Any, cover: Any, field: Any, n_jobs: int | None, memory_limit: Any
+    complex: Any,
+    max_dim: Any,
+    cover: Any,
+    field: Any,
+    n_jobs: int | None,
+    memory_limit: Any,
+    rough: bool = False,
 ) -> Plan:
-    """Check the arguments of the public functions, and choose or complete the cover."""
+    """Check the arguments of the public functions, choose or complete the cover, and see that it fits."""
     max_dim, field = check_integer(max_dim, "max_dim", 0), check_field(field)
     if max_dim > MOST_DIMENSIONS:
         raise ValueError(f"max_dim must be at most {MOST_DIMENSIONS}, not {max_dim}")
@@ -67,21 +64,29 @@ def make_plan(
     # On a cluster each worker has memory of its own, and the limit is for each.
     room, sharers = (free, workers) if remote is None else (remote, 1)
     target = min(limit, room) if memory_limit is not None else DEFAULT_SHARE * room
-    count = None
+    count, cover = None, cover[()] if getattr(cover, "shape", None) == () else cover
     if isinstance(cover, numbers.Number) and (count := check_integer(cover, "cover", 1)) > MOST_PATCHES:
         raise ValueError(f"cover must be at most {MOST_PATCHES:,} patches, not {count:,}")
-    budget = Budget(max_dim, workers, target / sharers, free, count)
+    budget = Budget(max_dim, workers, target / sharers, free, count, rough)
     if count is not None or isinstance(cover, str) and cover == "auto":
         chosen = space.propose_cover(budget)
     else:
         chosen = space.complete_cover(read_patches(cover), budget)
 
+    _check_fits(chosen, max(min(limit, room), NEGLIGIBLE))
     if remote is None:
         workers = max(1, int(min(workers, target // max(1, *(load.memory for load in chosen.loads)))))
-    return Plan(
-        space, Nerve(chosen, max_dim + 1, free), max_dim, field, workers, max(min(limit, room), NEGLIGIBLE)
-    )
+    return Plan(space, Nerve(chosen, max_dim + 1, free), max_dim, field, workers)
 
 
-def show_bytes(count: float) -> str:
-    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{count / 1e6:,.1f} MB"
+def _check_fits(cover: Cover, room: float) -> None:
+    cells, _, memory = max(cover.loads, key=lambda load: load.memory)
+    if memory > room:
+        raise TooLargeError.of(
+            f"this job is estimated at {cells:,.0f} cells and {show_bytes(memory)} of memory in its largest "
+            f"patch (of {len(cover):,}), and there is room for {show_bytes(room)}. Give a threshold or lower "
+            "it, lower max_dim, use a cover with more patches, or raise memory_limit",
+            len(cover),
+            sum(load.cells for load in cover.loads),
+            memory,
+        )

@@ -1,5 +1,6 @@
 """Runs the tasks in waves, from the highest dimension of the nerve down to the patches."""
 
+import itertools
 import time
 from collections import defaultdict
 from dataclasses import dataclass
@@ -19,6 +20,12 @@ from .workers import Task, Workers
 
 #: What any task costs, in the units of `Load.work`.
 TASK_WORK = 500
+#: Including all its generators makes an intersection cost about this many times a patch of its size.
+OVERLAP_WORK = 4
+#: An intersection that would hold up its wave is shared out, in tasks of at least this much work.
+SHARE_WORK, MOST_SHARES = 30_000, 4
+
+Group = tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -49,7 +56,6 @@ class Sweep:
 
 
 def run_sweep(plan: Plan, n_jobs: int | None, progress: bool | str) -> Sweep:
-    plan.check_fits()
     nerve, post = plan.nerve, Post(plan.nerve)
     nothing = Outcome(NO_GENERATORS, NO_COORDINATES, [np.zeros((0, 2))] * (plan.max_dim + 1))
     outcomes = [nothing] * len(nerve)
@@ -59,17 +65,18 @@ def run_sweep(plan: Plan, n_jobs: int | None, progress: bool | str) -> Sweep:
         for k, load in enumerate(plan.cover.loads)
         if len(nerve.members[k])
     }
-    work = sum(task.work for wave in [*waves, patches] for task in wave.values())
+    work = sum(task.work for task in itertools.chain(patches.values(), *(wave.values() for wave in waves)))
 
     start = time.perf_counter()
     with Workers(n_jobs, progress, work, at_once=plan.workers) as workers:
         for wave in waves:
-            for group, results in zip(
-                wave, workers.run(sweep_intersection, list(wave.values())), strict=True
-            ):
-                for k, (outcomes[k], chains) in zip(group, results, strict=True):
-                    post.inboxes.pop(k, None)
+            found = workers.run(sweep_intersection, list(wave.values()))
+            for (group, share), results in zip(wave, found, strict=True):
+                for k, (outcome, chains) in zip(group, results, strict=True):
                     post.send(k, chains)
+                    if share == 0:
+                        outcomes[k] = outcome
+                        post.inboxes.pop(k, None)
         for k, outcome in zip(patches, workers.run(sweep_patch, list(patches.values())), strict=True):
             outcomes[k] = outcome
     end = time.perf_counter()
@@ -78,27 +85,36 @@ def run_sweep(plan: Plan, n_jobs: int | None, progress: bool | str) -> Sweep:
     return Sweep(plan, glue(nerve, outcomes), final, post.bytes_sent, (start, end))
 
 
-def _intersection_tasks(plan: Plan, p: int, post: Post) -> dict[tuple[int, ...], Task]:
-    """One task for each set of p-simplices that have the same intersection."""
+def _intersection_tasks(plan: Plan, p: int, post: Post) -> dict[tuple[Group, int], Task]:
+    """The tasks of one wave, by the p-simplices that have the same intersection, and by share."""
     nerve, cover = plan.nerve, plan.cover
     groups = defaultdict(list)
     for k, members in nerve.of_dimension(p):
         groups[members.tobytes()].append(k)
-    sizes = [cover.count_vertices(members) for members in cover.members]
+    density = [
+        load.work / max(cover.count_vertices(m), 1)
+        for load, m in zip(cover.loads, cover.members, strict=True)
+    ]
+    works = {}
+    for group in map(tuple, groups.values()):
+        size = cover.count_vertices(nerve.members[group[0]])
+        works[group] = TASK_WORK * len(group) + OVERLAP_WORK * size * density[nerve.simplices[group[0]][0]]
+    fair = max(sum(works.values()) / plan.workers, SHARE_WORK)
     tasks = {}
-    for group in groups.values():
-        simplex = nerve.simplices[group[0]]
-        share = cover.count_vertices(nerve.members[group[0]]) / sizes[simplex[0]]
-        # Including every generator costs about as much again as reducing.
-        work = TASK_WORK * len(group) + 2 * share * cover.loads[simplex[0]].work
-        name = f"the intersection of patches {', '.join(map(str, simplex))}"
-        tasks[tuple(group)] = Task(name, work, partial(_intersection_arguments, plan, p, group, post))
+    for group, work in works.items():
+        name = f"the intersection of patches {', '.join(map(str, nerve.simplices[group[0]]))}"
+        shares = min(max(round(work / fair), 1), MOST_SHARES)
+        for share in range(shares):
+            arguments = partial(_intersection_arguments, plan, p, group, post, share, shares)
+            tasks[group, share] = Task(name, work / shares, arguments)
     return tasks
 
 
-def _intersection_arguments(plan: Plan, p: int, group: list[int], post: Post) -> tuple[Any, ...]:
-    inboxes: dict[int, Inbox] = {k: post.inboxes.get(k, []) for k in group}
-    return plan.cut(group[0]), request_for(p, plan.max_dim, plan.field), inboxes
+def _intersection_arguments(
+    plan: Plan, p: int, group: Group, post: Post, share: int, shares: int
+) -> tuple[Any, ...]:
+    inboxes: dict[int, Inbox] = {k: [] if share else post.inboxes.get(k, []) for k in group}
+    return plan.cut(group[0]), request_for(p, plan.max_dim, plan.field), inboxes, share, shares
 
 
 def _patch_arguments(plan: Plan, patch: int, post: Post) -> tuple[Any, ...]:

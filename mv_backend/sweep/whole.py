@@ -31,7 +31,6 @@ class Pairs:
 class Whole:
     def __init__(self, complex: Any, max_dim: int, field: int) -> None:
         self._plan = make_plan(complex, max_dim, 1, field, 1, None)
-        self._plan.check_fits()
         self._request = request_for(0, self._plan.max_dim, self._plan.field)
         self._reductions: dict[bool, Any] = {}
 
@@ -39,8 +38,10 @@ class Whole:
         zero_length &= isinstance(self._plan.complex, Simplicial)
         if zero_length not in self._reductions:
             piece = self._plan.cut(0)
-            listed = zero_length and isinstance(piece, SimplicialPiece)
-            self._reductions[zero_length] = piece.reduce(self._request, *[True] * listed)
+            if isinstance(piece, SimplicialPiece):
+                self._reductions[zero_length] = piece.reduce(self._request, keep_empty_bars=zero_length)
+            else:
+                self._reductions[zero_length] = piece.reduce(self._request)
         return self._reductions[zero_length]
 
     def pairs(self, q: int, zero_length: bool = False) -> Pairs:

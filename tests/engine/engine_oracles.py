@@ -10,9 +10,7 @@ from scipy.spatial.distance import pdist, squareform
 
 import mv_backend as mv
 
-PROJECTIVE_PLANE = [
-    (0, 1, 2), (0, 2, 3), (0, 3, 4), (0, 4, 5), (0, 1, 5), (1, 2, 4), (2, 3, 5), (1, 3, 4), (2, 4, 5), (1, 3, 5),
-]  # fmt: skip
+PROJECTIVE_PLANE = [tuple(map(int, t)) for t in "012 023 034 045 015 124 235 134 245 135".split()]
 
 
 def sort_bars(bars):

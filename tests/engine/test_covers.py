@@ -58,10 +58,12 @@ def test_a_cover_holds_every_cell_and_is_then_left_alone(kind):
     assert grown > 5
 
 
-def test_only_a_grown_cover_warns():
+def test_only_a_grown_or_uncut_cover_warns():
     square = mv.Rips([[0, 0], [0, 1], [1, 1], [1, 0]], 1)
     with pytest.warns(UserWarning, match="grown"):
         mv.spectral_sequence(square, [[0, 1], [2, 3]])
+    with pytest.warns(UserWarning, match="no cut separates"):
+        mv.spectral_sequence(mv.Rips(square.points), 2)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         mv.spectral_sequence(square, [[0, 1, 2], [2, 3, 0]])
@@ -94,6 +96,7 @@ def gudhi_mapper(points):
         lambda x: mv.lens_cover(x, 3, 0),
         lambda x: mv.label_cover(DBSCAN(0.08).fit_predict(x)),
         lambda x: mv.label_cover(np.where(x[:, 0] > 0, "east", "west")),
+        lambda x: mv.label_cover([None if abs(a) < 0.3 else "east" if a > 0 else "west" for a in x[:, 0]]),
     ],
 )
 def test_covers_from_mapper_lenses_and_labels(make):

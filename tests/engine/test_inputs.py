@@ -1,5 +1,7 @@
 """Input as people have it gives the result of clean input, and bad input an error that names the cause."""
 
+import pickle
+
 import gudhi
 import h5py
 import numpy as np
@@ -87,6 +89,25 @@ def test_stored_arrays_are_read_in_blocks(monkeypatch):
         source = Recorder(array)
         assert_same(diagrams(build(source), 8), diagrams(build(array), 1))
         assert 0 < source.largest < array.size / 6
+
+
+def test_a_pickle_leaves_an_array_on_disk(tmp_path):
+    for source in stored(VOLUME, tmp_path):
+        result = mv.persistence(mv.Cubical(source), cover=2)
+        again = pickle.loads(pickle.dumps(result))
+        assert_same(again.diagrams, result.diagrams)
+        assert again.cover[1].tolist() == result.cover[1].tolist() and result.critical(0)
+        with pytest.raises(ValueError, match="not pickled"):
+            again.critical(0)
+
+
+@pytest.mark.parametrize("threshold", [14, np.inf])
+@pytest.mark.parametrize(("scale", "outlier"), [(1, 1.7e308), (1, -1e300), (2.0**-600, 1.0)])
+def test_an_outlier_leaves_other_lengths_exact(threshold, scale, outlier):
+    points = np.r_[POINTS[:30] * scale, [[outlier, 0, 0]]]
+    expected = [d * scale for d in diagrams(mv.Rips(POINTS[:30], threshold))]
+    found = diagrams(mv.Rips(points, threshold * scale))
+    assert_same([found[0][:-2], *found[1:]], [expected[0][:-1], *expected[1:]])
 
 
 def test_nan_on_disk_is_located(tmp_path):
@@ -238,6 +259,8 @@ SQUARE = mv.Rips([[0, 0], [0, 1], [1, 0], [1, 1]])
             r"face \[20, 30\] enters at 2, later than its coface \[10, 20, 30\]",
         ),
         (lambda: mv.Alpha(POINTS, weights=[1, 2]), "each of 120 points"),
+        (lambda: mv.lens_cover(np.ones((20, 20))), "too many boxes"),
+        (lambda: mv.lens_cover([1, 2], 2, None), "overlap"),
         (lambda: mv.persistence(SQUARE, -1), "max_dim"),
         (lambda: mv.persistence(SQUARE, 1.5), "max_dim"),
         (lambda: mv.persistence(SQUARE, field=4), "prime"),

@@ -56,7 +56,7 @@ class TestUnderCaps:
         assert all(word in output for word in ("TooLargeError", "nerve", "patches meet", "max_dim"))
 
     def test_failed_allocation(self):
-        setup = "x = rng.random((20_000, 3)); mv.sweep.Plan.check_fits = lambda plan: None"
+        setup = "x = rng.random((20_000, 3)); mv.sweep.plan._check_fits = lambda *given: None"
         assert run_capped(setup, "mv.persistence(mv.Rips(x))", room=1 << 28, seconds=30).startswith(
             "MemoryError"
         )
@@ -76,3 +76,32 @@ def test_a_patch_beyond_the_limit_is_refused():
     assert not mv.estimate(complex, memory_limit=5e7).fits
     with pytest.raises(mv.TooLargeError, match="room for 50.0 MB"):
         mv.persistence(complex, memory_limit=5e7)
+
+
+def test_an_exploding_nerve_does_not_fit():
+    found = mv.estimate(mv.Rips(np.random.default_rng(0).random((40, 2))), 3, [range(40)] * 300)
+    assert (found.fits, found.patches) == (False, 300) and found.memory > 1e9
+
+
+def test_estimate_grows_with_max_dim_in_high_dimension():
+    rng = np.random.default_rng(0)
+    points = rng.standard_normal((3000, 50))
+    scattered, flat = (
+        mv.Rips(points / np.linalg.norm(points, axis=1, keepdims=True)),
+        mv.Rips(rng.standard_normal((3000, 2))),
+    )
+    assert mv.estimate(scattered, 1).fits and not mv.estimate(scattered, 6).fits
+    assert mv.estimate(flat, 3).memory < 1.1 * mv.estimate(flat, 1).memory
+
+
+def test_estimate_computes_few_distances():
+    calls = []
+    complex = mv.Rips(np.arange(5000)[:, None], 3, lambda a, b: calls.append(1) or abs(a[0] - b[0]))
+    assert mv.estimate(complex).fits and len(calls) < 50_000
+
+
+def test_a_kernel_stops_when_memory_runs_out(monkeypatch):
+    readings = iter([1 << 33])
+    monkeypatch.setattr("mv_backend.sweep.workers.memory.free_memory", lambda: next(readings, 1 << 20))
+    with pytest.raises(MemoryError, match="almost none is left"):
+        mv.persistence(mv.Rips(np.random.default_rng(0).standard_normal((700, 50))), 2)

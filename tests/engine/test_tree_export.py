@@ -10,15 +10,20 @@ from hypothesis import strategies as st
 import mv_backend as mv
 from mv_backend.complexes import simplex_tree
 
-TREE = random_listed(np.random.default_rng(5), 2)[1]
-STATE = TREE.__getstate__()
+
+def make_tree():
+    return random_listed(np.random.default_rng(5), 2)[1]
+
+
+STATE, SIZE = make_tree().__getstate__(), make_tree().num_simplices()
 
 
 def test_export_lists_the_simplices_without_iterating(monkeypatch):
+    tree = make_tree()
     assert simplex_tree._format_is_known()
-    expected = sorted((tuple(s), value) for s, value in TREE.get_simplices())
+    expected = sorted((tuple(s), value) for s, value in tree.get_simplices())
     monkeypatch.setattr(gudhi.SimplexTree, "get_simplices", None)
-    levels = simplex_tree.export_tree(TREE)
+    levels = simplex_tree.export_tree(tree)
     assert (
         sorted((tuple(s), v) for rows, values in levels for s, v in zip(rows.tolist(), values, strict=True))
         == expected
@@ -26,10 +31,11 @@ def test_export_lists_the_simplices_without_iterating(monkeypatch):
 
 
 def test_an_unknown_format_is_listed_instead(monkeypatch):
+    tree = make_tree()
     assert simplex_tree._format_is_known()
     monkeypatch.setattr(simplex_tree, "HEADER", b"\x09" * 6)
-    assert simplex_tree.export_tree(TREE) is None
-    assert_same(mv.persistence(TREE, 2, 3).diagrams, gudhi_diagrams(TREE, 2, 2))
+    assert simplex_tree.export_tree(tree) is None
+    assert_same(mv.persistence(tree, 2, 3).diagrams, gudhi_diagrams(tree, 2, 2))
 
 
 def test_truncated_or_extended_bytes_are_rejected():
@@ -53,7 +59,7 @@ def test_altered_bytes_give_a_right_answer_or_an_error(changes):
     listed = {
         tuple(s): v for rows, values in levels for s, v in zip(rows.tolist(), values.tolist(), strict=True)
     }
-    assert len(listed) == TREE.num_simplices()
+    assert len(listed) == SIZE
     faces = [(s[:k] + s[k + 1 :], value) for s, value in listed.items() for k in range(len(s)) if len(s) > 1]
 
     def compute():

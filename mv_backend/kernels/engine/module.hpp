@@ -30,7 +30,7 @@ inline Shape simplicial_shape(int max_dim, bool relations, std::size_t width) {
 
 inline Vertices read_vertices(const In<std::int32_t>& labels, const In<bool>& shared) {
   require(labels.size() == shared.size(), "each vertex needs one flag");
-  return {{labels.data(), labels.data() + labels.size()}, {shared.data(), shared.data() + shared.size()}};
+  return {labels.data(), shared.data(), labels.size()};
 }
 
 }  // namespace mv

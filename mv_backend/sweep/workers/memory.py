@@ -15,6 +15,7 @@ _V2 = ("memory.max", "memory.current", "inactive_file")
 _V1 = ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file")
 _UNLIMITED = 1 << 60
 _WHEN_UNKNOWN = 8 << 30
+_LAST_BYTES = 1 << 28
 
 
 def free_memory() -> int:
@@ -88,3 +89,24 @@ def _read_entry(path: Path, key: str) -> int | None:
         if line.startswith(key) and (words := line.split())[0] == key:
             return int(words[1])
     return None
+
+
+class MemoryWatch:
+    """Raises MemoryError in a kernel that is using up the last of the memory.
+
+    Linux grants an allocation that it cannot back, and later kills the process; an estimate can be low.
+    """
+
+    def __init__(self) -> None:
+        self._first: int | None = None
+
+    def __call__(self) -> bool:
+        free = free_memory()
+        if self._first is None:
+            self._first = free
+        if free < min(_LAST_BYTES, self._first / 4):
+            raise MemoryError(
+                "this patch needs more memory than was estimated, and almost none is left; "
+                "lower the threshold or max_dim, or use a cover with more patches"
+            )
+        return False

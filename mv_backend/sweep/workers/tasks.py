@@ -4,7 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from mv_backend.kernels.interrupts import Cancelled
+from mv_backend.kernels.interrupts import Cancelled, cancellable
+
+from .memory import MemoryWatch
 
 T = TypeVar("T")
 
@@ -43,7 +45,8 @@ def attempt(action: Callable[[], T], name: str, several: bool) -> T:
     tries = 0
     while True:
         try:
-            return action()
+            with cancellable(MemoryWatch()):
+                return action()
         except (Cancelled, Warning):
             raise
         except _FINAL as error:

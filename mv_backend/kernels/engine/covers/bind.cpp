@@ -25,8 +25,9 @@ auto fill_boxes(In<double, 2> points, std::int32_t first, In<std::int32_t, 2> no
   }
   Patches patches(count);
   without_gil([&] {
+    for (auto& patch : patches) patch.reserve(points.shape(0) / count / 4 * 5);
     // A batch of points goes down the tree together, which takes no branch that depends on a point.
-    constexpr std::size_t kBatch = 2048;
+    constexpr std::size_t kBatch = 8192;
     const std::size_t dim = points.shape(1);
     const auto descend = [&](const auto& self, std::int32_t node, const std::int32_t* rows, std::size_t n) -> void {
       if (node < 0) return void(std::transform(rows, rows + n, patches[~node].extend(n), [=](auto r) { return first + r; }));
@@ -36,8 +37,9 @@ auto fill_boxes(In<double, 2> points, std::int32_t first, In<std::int32_t, 2> no
       const double *x = points.data() + nodes(node, 0), cut = bounds(node, 0), reach = bounds(node, 1);
       std::size_t lefts = 0, rights = 0;
       for (std::size_t i = 0; i < n; ++i) {
-        const double value = x[static_cast<std::size_t>(rows[i]) * dim];
-        left[lefts] = right[rights] = rows[i];
+        const std::int32_t row = rows[i];
+        const double value = x[static_cast<std::size_t>(row) * dim];
+        left[lefts] = right[rights] = row;
         lefts += value < reach;
         rights += !(value < cut);
       }

@@ -27,7 +27,7 @@ Reduce reduce_simplices(const Tables& simplices, const Values& values, In<std::i
   std::vector<Level> levels = read_levels(simplices, values, shown);
   levels.resize(static_cast<std::size_t>(shape.top()) + 1, {nullptr, nullptr, 0});
   require(shared.size() == levels[0].count, "each vertex needs one flag");
-  const Vertices vertices{{levels[0].rows, levels[0].rows + levels[0].count}, {shared.data(), shared.data() + shared.size()}};
+  const Vertices vertices(levels[0].rows, shared.data(), shared.size());
   return std::make_unique<Reduced<SimplicialGradient>>(SimplicialGradient(levels, vertices, shown.data(), field), shape, field,
                                                        keep_empty_bars);
 }

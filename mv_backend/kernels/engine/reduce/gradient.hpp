@@ -65,12 +65,14 @@ Neighbourhood by_neighbourhood(const G& gradient, int q) {
   Neighbourhood near{Buffer<Cell>(critical.size()), Buffer<Index>(critical.size())};
   Buffer<Index> keys(critical.size());
   Index largest = 0;
-  for (Index c = 0; c < keys.size(); ++c) largest = std::max(largest, keys[c] = gradient.whereabouts(q, critical[c].cell));
+  Pulse pulse;
+  for (Index c = 0; c < keys.size(); ++c, pulse.tick())
+    largest = std::max(largest, keys[c] = gradient.whereabouts(q, critical[c].cell));
   const unsigned shift = highest_bit(largest / (1 + std::min<std::size_t>(keys.size() / 8, 4096)) + 1);
   std::vector<Index> next((largest >> shift) + 2, 0);
   for (const Index key : keys) ++next[(key >> shift) + 1];
   for (std::size_t i = 1; i < next.size(); ++i) next[i] += next[i - 1];
-  for (Index c = 0; c < keys.size(); ++c) {
+  for (Index c = 0; c < keys.size(); ++c, pulse.tick()) {
     const Index at = next[keys[c] >> shift]++;
     near.cells[at] = critical[c].cell, near.places[at] = c;
   }

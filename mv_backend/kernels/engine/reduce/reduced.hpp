@@ -119,7 +119,7 @@ class Reduced final : public Reduction {
     if (gradient_.shortcut_boundary(q, morse_.positive(q - 1), boundary)) return boundary;
     const Buffer<Valued>& cells = gradient_.critical[q];
     boundary.starts.reserve(cells.size() + 1);
-    boundary.terms.reserve(2 * cells.size());
+    boundary.terms.reserve(3 * cells.size());
     const Neighbourhood near = by_neighbourhood(gradient_, q);
     Chain faces;
     for (const Cell cell : near.cells) {
@@ -141,6 +141,7 @@ class Reduced final : public Reduction {
     const std::vector<bool>& positive = morse_.positive(q);
     bar_of_[q].assign(positive.size(), kNone);
     for (Index c = 0; c < positive.size(); ++c) {
+      pulse_.tick();
       if (!positive[c]) continue;
       const Index d = death_of(q, c);
       const double birth = gradient_.critical[q][c].value;

@@ -30,7 +30,7 @@ Reduce reduce_points(In<double, 2> points, double magnitude, double threshold, I
   const Shape shape = simplicial_shape(max_dim, relations, width);
   const Field field(prime);
   Vertices vertices = read_vertices(labels, shared);
-  const PointTree tree(points.data(), points.shape(0), points.shape(1), magnitude);
+  const PointTree tree(points.data(), points.shape(0), points.shape(1), magnitude, threshold);
   Edges edges;
   if (shape.top() > 0) edges = tree.pairs_within(is_alone(vertices) ? tree.enclosing_radius(threshold) : threshold);
   FlagGradient gradient(std::move(vertices), tree.rows(), nullptr, std::move(edges), shape, field, method);
@@ -67,7 +67,7 @@ auto close_pairs(In<double, 2> points, double magnitude, double threshold) {
   Buffer<std::int32_t> ends;
   Buffer<double> lengths;
   without_gil([&] {
-    const PointTree tree(points.data(), points.shape(0), points.shape(1), magnitude);
+    const PointTree tree(points.data(), points.shape(0), points.shape(1), magnitude, threshold);
     for (const Edge& edge : tree.pairs_within(threshold)) {
       const auto [u, v] = std::minmax(tree.rows()[edge.u], tree.rows()[edge.v]);
       ends.append({static_cast<std::int32_t>(u), static_cast<std::int32_t>(v)});

@@ -32,6 +32,7 @@ FlagGradient::FlagGradient(Vertices vertices, std::vector<Index> positions, cons
     rules_ = scan_bitsets(edges_, positions_.size(), matcher);
   }
   for (Index e = 0; e < edges_.size(); ++e) {
+    pulse_.tick();
     if (rules_[e] != kCritical) continue;
     rules_[e] += 4 * static_cast<Index>(critical[1].size());
     critical[1].push_back({edges_[e].value, e});
@@ -48,8 +49,7 @@ FlagGradient::FlagGradient(Vertices vertices, std::vector<Index> positions, cons
 
 void FlagGradient::index_edges(std::size_t count) {
   if (count <= indexed_ && adjacency_.size() == positions_.size()) return;
-  const auto both_ends = [](const Edge& e, auto list) { list(e.u, e.v), list(e.v, e.u); };
-  adjacency_ = Adjacency({edges_.begin(), edges_.begin() + count}, positions_.size(), both_ends);
+  adjacency_ = Adjacency({edges_.begin(), edges_.begin() + count}, positions_.size());
   indexed_ = count;
 }
 
@@ -58,7 +58,10 @@ void FlagGradient::number_critical_simplices(int q, const Buffer<Index>& rows) {
   for (std::size_t at = 0; at < rows.size(); at += q) cells.push_back({static_cast<double>(rows[at]), at});
   sort_by_value(cells);
   simplices_[q].reserve(cells.size());
-  for (Valued& cell : cells) cell = {edges_[rows[cell.cell]].value, simplices_[q].intern(&rows[cell.cell])};
+  for (Valued& cell : cells) {
+    cell = {edges_[rows[cell.cell]].value, simplices_[q].intern(&rows[cell.cell])};
+    pulse_.tick(8);
+  }
 }
 
 // kNone if an edge is missing.

@@ -31,12 +31,14 @@ class FlagGradient : public Gradient {
       visit(edges_[cell].v, 1);
       return visit(edges_[cell].u, minus_one_);
     }
+    if (q == 2) return triangle_faces(simplices_[q][cell][0], simplices_[q][cell][1], visit);
     unpack(q, cell, corners_.data());
     faces_of_corners(q, latest_edge(q, cell), visit);
   }
 
   template <class Visit>
   void partner_faces(int q, Cell cell, Visit visit) {
+    if (q == 1) return triangle_faces(static_cast<Index>(cell), toggled(q, cell), visit);
     unpack_partner(q, cell);
     faces_of_corners(q + 1, latest_edge(q, cell), visit);
   }
@@ -65,6 +67,17 @@ class FlagGradient : public Gradient {
   void index_edges(std::size_t count);
   void number_critical_simplices(int q, const Buffer<Index>& rows);
 
+  // The commonest case of the function below: the triangle of an edge uv and a vertex w.
+  template <class Visit>
+  void triangle_faces(Index edge, Index w, Visit visit) {
+    const Index u = edges_[edge].u, v = edges_[edge].v;
+    const Index uw = adjacency_.find(w, u), vw = adjacency_.find(w, v);
+    for (const Index side : {uw, vw}) prefetch(&rules_[side]), prefetch(&edges_[side]);
+    visit(edge, u < w && w < v ? minus_one_ : 1);
+    visit(uw, v < w ? minus_one_ : 1);
+    visit(vw, w < u ? minus_one_ : 1);
+  }
+
   template <class Visit>
   void faces_of_corners(int q, Index edge, Visit visit) {
     std::copy(corners_.begin() + 1, corners_.begin() + q + 1, face_.begin());
@@ -84,6 +97,7 @@ class FlagGradient : public Gradient {
   Buffer<Index> branches_;
   std::vector<Tuples> simplices_;
   Coeff minus_one_;
+  Pulse pulse_;
   std::vector<Index> corners_, face_, tuple_;
 };
 

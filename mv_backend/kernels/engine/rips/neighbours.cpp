@@ -27,12 +27,13 @@ void select(Keyed* begin, Keyed* nth, Keyed* end) {
 
 }  // namespace
 
-PointTree::PointTree(const double* points, std::size_t count, std::size_t dim, double magnitude) : count_(count), dim_(dim) {
+PointTree::PointTree(const double* points, std::size_t count, std::size_t dim, double magnitude, double reach)
+    : count_(count), dim_(dim) {
   const Index leaves = (checked_index(count) + kLeaf - 1) / kLeaf;
   if (!leaves) return;
   if (!std::all_of(points, points + count * dim, [=](double x) { return std::abs(x) <= magnitude; }) || std::isinf(magnitude))
     throw std::invalid_argument("a coordinate is not finite, or has changed since the complex was made");
-  if (magnitude > 1e100) scale_ = std::ldexp(1.0, 400 - std::ilogb(magnitude));
+  if (magnitude > 1e100 && reach > 1e100) scale_ = std::ldexp(1.0, 400 - std::ilogb(magnitude));
   if (magnitude > 0 && magnitude < 1e-70) scale_ = std::ldexp(1.0, std::min(1000, -std::ilogb(magnitude)));
 
   Buffer<Keyed> items(count);
@@ -109,6 +110,16 @@ inline void PointTree::squared_distances(Index point, Index l, double* out) cons
   std::copy(sums, sums + kLeaf, out);
 }
 
+MV_NOINLINE double PointTree::tiny_length(Index u, Index v) const {
+  constexpr double kEnlarge = 0x1p600;
+  double sum = 0;
+  for (std::size_t a = 0; a < dim_; ++a) {
+    const double gap = (leaf(u / kLeaf)[a * kLeaf + u % kLeaf] - leaf(v / kLeaf)[a * kLeaf + v % kLeaf]) * kEnlarge;
+    sum += gap * gap;
+  }
+  return std::sqrt(sum) / scale_ / kEnlarge;
+}
+
 inline void PointTree::squared_gaps(Index l, Index node, double* out) const {
   const double* x = leaf(l);
   double sums[kLeaf] = {};
@@ -154,7 +165,7 @@ double PointTree::enclosing_radius(double limit) const {
         pulse.tick((1 + seen) * (1 + dim_));
         if (seen < leaves) continue;
         best = farthest, improved = true;
-        if (best == 0) return 0.0;
+        if (best < kUnderflow) return std::min(limit, 2 * std::sqrt(kUnderflow) / scale_);
       }
     }
     return improved ? std::min(limit, std::sqrt(best) / scale_) : limit;
@@ -164,7 +175,7 @@ double PointTree::enclosing_radius(double limit) const {
 Edges PointTree::pairs_within(double radius) const {
   Edges edges;
   // A little too wide: the length itself decides.
-  const double bound = (radius * scale_) * (radius * scale_) * (1 + 1e-14) + 1e-300, unscale = 1 / scale_;
+  const double bound = (radius * scale_) * (radius * scale_) * (1 + 1e-14) + kUnderflow, unscale = 1 / scale_;
   radius = std::min(radius, std::numeric_limits<double>::max());
   std::size_t found = 0;
   dispatch([&](auto isa) {
@@ -196,8 +207,10 @@ Edges PointTree::pairs_within(double radius) const {
           squared_distances(u, b, squares);
           Word hits = at_most<kLeaf, 0>(isa, squares, &bound) & occupied(b) & ~bits_below(a == b ? i + 1 : 0);
           for (; hits; hits &= hits - 1) {
-            const double length = std::sqrt(squares[lowest_bit(hits)]) * unscale;
-            edges[found] = {length, u, b * kLeaf + lowest_bit(hits)};
+            const Index v = b * kLeaf + lowest_bit(hits);
+            const double square = squares[lowest_bit(hits)];
+            const double length = square < kUnderflow ? tiny_length(u, v) : std::sqrt(square) * unscale;
+            edges[found] = {length, u, v};
             found += length <= radius;
           }
         }

@@ -8,8 +8,8 @@ namespace mv {
 class PointTree {
  public:
   // `points` has `count` rows of `dim` finite coordinates. `magnitude` is the largest in the whole
-  // cloud, so that all its pieces round alike.
-  PointTree(const double* points, std::size_t count, std::size_t dim, double magnitude);
+  // cloud, and `reach` the longest length of interest, so that all its pieces round alike.
+  PointTree(const double* points, std::size_t count, std::size_t dim, double magnitude, double reach);
 
   // The tree renumbers the points, so that neighbours lie close in memory: this gives each one's row.
   const std::vector<Index>& rows() const { return rows_; }
@@ -22,6 +22,7 @@ class PointTree {
 
  private:
   static constexpr Index kLeaf = 32;
+  static constexpr double kUnderflow = 1e-290;  // A smaller sum of squares may have lost digits.
 
   struct Node {
     Index first_leaf, end_leaf;
@@ -38,6 +39,7 @@ class PointTree {
   const double* box(Index node) const { return boxes_.data() + std::size_t{node} * 2 * dim_; }
   Word occupied(Index l) const { return bits_below(std::min<std::size_t>(kLeaf, count_ - std::size_t{l} * kLeaf)); }
   void squared_distances(Index point, Index l, double* out) const;
+  double tiny_length(Index u, Index v) const;
   void squared_gaps(Index l, Index node, double* out) const;
   double squared_gap(Index a, Index b) const;
 

@@ -28,18 +28,14 @@ Index find_apex(const Word* link, Word* candidates, Count words, Index guess, Ro
 // edges off that table. Each edge belongs to its end of lower degree, which keeps hubs cheap.
 class StarScan {
  public:
-  StarScan(const Edges& edges, const Adjacency& adjacency, LinkMatcher& matcher)
-      : adjacency_(adjacency), matcher_(matcher), place_(adjacency.size(), kNone) {
-    owned_ = Adjacency({edges.begin(), edges.end()}, adjacency.size(), [&](const Edge& e, auto list) {
-      const Index swap = adjacency.degree(e.v) < adjacency.degree(e.u) ? e.u ^ e.v : 0;
-      list(e.u ^ swap, e.v ^ swap);
-    });
-  }
+  StarScan(const Adjacency& adjacency, LinkMatcher& matcher)
+      : adjacency_(adjacency), owned_(adjacency.one_sided()), matcher_(matcher), place_(adjacency.size(), kNone) {}
 
   void run(Rule* rules) {
     for (Index u = 0; u < adjacency_.size(); ++u) {
       const Span<Neighbour> owned = owned_[u];
       if (!owned.size()) continue;
+      for (const Neighbour& edge : owned) prefetch(rules + edge.rank);
       tabulate(u, owned[owned.size() - 1].rank);
       for (const Neighbour& edge : owned) {
         const Index i = place_[edge.vertex];
@@ -66,14 +62,16 @@ class StarScan {
     ranks_.resize(std::max(ranks_.size(), (size + 1) * stride_));
     std::int32_t* ranks = ranks_.data();
     std::memset(ranks, 0x7f, size * stride_ * sizeof *ranks);
+    const Index* const place = place_.data();
     for (std::size_t i = 0; i < size; ++i) {
-      for (const Neighbour& n : owned_[names_[i]]) {
-        const std::size_t j = std::min(place_[n.vertex], size);
-        ranks[i * stride_ + j] = ranks[j * stride_ + i] = n.rank;
+      std::int32_t *const row = ranks + i * stride_, *const column = ranks + i;
+      for (const Neighbour n : owned_[names_[i]]) {
+        const std::size_t j = std::min(place[n.vertex], size);
+        row[j] = column[j * stride_] = n.rank;
       }
-      ranks[i * stride_ + i] = -1;
-      pulse_.tick(size);
+      row[i] = -1;
     }
+    pulse_.tick(std::size_t{size} * size / 8);
     bits_.resize(std::max(bits_.size(), (size + 2) * words_for(size)));
   }
 
@@ -234,7 +232,7 @@ Scan cheapest_scan(const Edges& edges, std::size_t vertices) {
 
 Buffer<Rule> scan_stars(const Edges& edges, const Adjacency& adjacency, LinkMatcher& matcher) {
   Buffer<Rule> rules(edges.size());
-  StarScan scan(edges, adjacency, matcher);
+  StarScan scan(adjacency, matcher);
   dispatch([&](auto) { scan.run(rules.data()); });
   return rules;
 }

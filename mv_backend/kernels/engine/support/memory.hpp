@@ -41,6 +41,12 @@ inline Index checked_index(std::size_t count) {
   return static_cast<Index>(count);
 }
 
+inline void prefetch([[maybe_unused]] const void* address) {
+#if defined(__GNUC__)
+  __builtin_prefetch(address);
+#endif
+}
+
 // As NumPy does: large pages save faults, and misses of the TLB in scattered reads.
 inline void prefer_large_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
 #if defined(MADV_HUGEPAGE)

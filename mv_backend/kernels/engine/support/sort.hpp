@@ -67,6 +67,7 @@ class BucketSort {
   void spread(Item* from, Item* to, std::size_t n, std::size_t buckets, int depth, Bucket bucket) {
     std::vector<Index> next(buckets, 0);
     for (std::size_t i = 0; i < n; ++i) ++next[bucket(from[i].value)];
+    pulse_.tick(n);
     std::vector<std::pair<Index, Index>> crowded;
     Index start = 0;
     for (Index& entry : next) {

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "common/field.hpp"
+#include "common/interrupt.hpp"
 #include "engine/support/bits.hpp"
 #include "engine/support/memory.hpp"
 
@@ -55,7 +56,8 @@ struct Columns {
   Columns permuted(const Buffer<Index>& places) const {
     Columns result;
     result.starts.assign(starts.size(), 0);
-    for (std::size_t j = 0; j < size(); ++j) result.starts[places[j] + 1] = starts[j + 1] - starts[j];
+    Pulse pulse;
+    for (std::size_t j = 0; j < size(); ++j) result.starts[places[j] + 1] = starts[j + 1] - starts[j], pulse.tick();
     for (std::size_t j = 0; j < size(); ++j) result.starts[j + 1] += result.starts[j];
     result.terms.resize(terms.size());
     Buffer<std::size_t> targets(size());  // Looked up in a loop of their own, so that the cache misses overlap.
@@ -63,6 +65,7 @@ struct Columns {
     for (std::size_t j = 0; j < size(); ++j) {
       Term* out = result.terms.data() + targets[j];
       for (const Term& t : (*this)[j]) *out++ = t;
+      pulse.tick();
     }
     return result;
   }
@@ -71,11 +74,12 @@ struct Columns {
   Columns transposed(std::size_t rows) const {
     Columns result;
     result.starts.assign(rows + 2, 0);
-    for (const Term& t : terms) ++result.starts[t.index + 2];
+    Pulse pulse;
+    for (const Term& t : terms) ++result.starts[t.index + 2], pulse.tick();
     for (std::size_t i = 2; i < rows + 2; ++i) result.starts[i] += result.starts[i - 1];
     result.terms.resize(terms.size());
     for (Index j = 0; j < size(); ++j)
-      for (const Term& t : (*this)[j]) result.terms[result.starts[t.index + 1]++] = {j, t.coeff};
+      for (const Term& t : (*this)[j]) result.terms[result.starts[t.index + 1]++] = {j, t.coeff}, pulse.tick();
     result.starts.pop_back();
     return result;
   }
