@@ -13,7 +13,7 @@ from mv_backend.covers import Cover, Load
 from .base import Complex, Request
 
 #: A subset with this many critical simplices shows their growth; one this large with fewer has none to show.
-TELLING, LARGEST_SUBSET = 3000, 128
+TELLING, LARGEST_SUBSET = 600, 128
 #: For one critical simplex, with its share of the flows.
 WORK, BYTES = 30, 400
 

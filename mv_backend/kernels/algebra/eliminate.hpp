@@ -13,7 +13,9 @@ namespace mv::algebra {
 class PivotTable {
  public:
   PivotTable(Index n_rows, Field field)
-      : field_(field), owner_(static_cast<std::size_t>(n_rows), kNone), inverse_(static_cast<std::size_t>(n_rows)) {}
+      : field_(field),
+        owner_(static_cast<std::size_t>(n_rows), kNone),
+        inverse_(static_cast<std::size_t>(n_rows)) {}
 
   Index owner(Index row) const { return row == kNone ? kNone : owner_[row]; }
   Coeff ratio(Index row, Coeff coeff) const { return field_.multiply(coeff, inverse_[row]); }
@@ -51,7 +53,8 @@ inline Reduction reduce(const Matrix& matrix, Index n_rows, Field field, bool ke
       const Coeff factor = field.negate(table.ratio(row, column[row]));
       column.add(out.reduced, k, factor);
       if (keep_additions) added.add(out.additions, k, factor);
-      pulse.tick(static_cast<std::size_t>(out.reduced.length(k) + (keep_additions ? out.additions.length(k) : 0)));
+      pulse.tick(
+          static_cast<std::size_t>(out.reduced.length(k) + (keep_additions ? out.additions.length(k) : 0)));
     }
     column.move_to(out.reduced);
     if (keep_additions) added.move_to(out.additions);
@@ -68,8 +71,8 @@ struct Solution {
 };
 
 // Writes each target j as a combination of columns with distinct pivots, on the rows from floors[j] up.
-inline Solution solve(const Matrix& basis, const Matrix& targets, const std::vector<Index>& floors, Index n_rows,
-                      Field field) {
+inline Solution solve(const Matrix& basis, const Matrix& targets, const std::vector<Index>& floors,
+                      Index n_rows, Field field) {
   Solution out;
   PivotTable table(n_rows, field);
   for (Index k = 0; k < basis.n_columns(); ++k) table.insert(basis, k);

@@ -48,12 +48,14 @@ auto write(Matrix matrix) {
 
 auto reduce_arrays(const Arrays& matrix, Index n_rows, std::int64_t prime, bool keep_additions) {
   const Field field(prime);
-  Reduction out = without_gil([&] { return reduce(read(matrix, n_rows, field), n_rows, field, keep_additions); });
+  Reduction out =
+      without_gil([&] { return reduce(read(matrix, n_rows, field), n_rows, field, keep_additions); });
   return std::make_tuple(write(std::move(out.reduced)), to_numpy(std::move(out.pivots)),
                          write(std::move(out.additions)));
 }
 
-auto solve_arrays(const Arrays& basis, const Arrays& targets, In<Index> floors, Index n_rows, std::int64_t prime) {
+auto solve_arrays(const Arrays& basis, const Arrays& targets, In<Index> floors, Index n_rows,
+                  std::int64_t prime) {
   const Field field(prime);
   Solution out = without_gil([&] {
     const Matrix wanted = read(targets, n_rows, field);

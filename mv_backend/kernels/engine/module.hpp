@@ -24,7 +24,8 @@ inline void require(bool holds, const char* message) {
 }
 
 inline Shape simplicial_shape(int max_dim, bool relations, std::size_t width) {
-  require(max_dim >= 0 && width > static_cast<std::size_t>(max_dim) + relations, "the rows are too narrow for max_dim");
+  require(max_dim >= 0 && width > static_cast<std::size_t>(max_dim) + relations,
+          "the rows are too narrow for max_dim");
   return {max_dim, relations, width};
 }
 

@@ -15,13 +15,16 @@ std::vector<Out<std::int32_t>> as_arrays(Patches patches) {
 
 // A node is (axis, left, right) with bounds (cut, reach): a point goes right from the cut on, and left
 // below the reach. A child is a later node, or ~patch.
-auto fill_boxes(In<double, 2> points, std::int32_t first, In<std::int32_t, 2> nodes, In<double, 2> bounds, std::size_t count) {
+auto fill_boxes(In<double, 2> points, std::int32_t first, In<std::int32_t, 2> nodes, In<double, 2> bounds,
+                std::size_t count) {
   const auto size = static_cast<std::int32_t>(nodes.shape(0));
-  require(size > 0 && nodes.shape(1) == 3 && bounds.shape(0) == nodes.shape(0) && bounds.shape(1) == 2, "the tree is ragged");
+  require(size > 0 && nodes.shape(1) == 3 && bounds.shape(0) == nodes.shape(0) && bounds.shape(1) == 2,
+          "the tree is ragged");
   for (std::int32_t n = 0; n < size; ++n) {
     require(static_cast<std::size_t>(nodes(n, 0)) < points.shape(1), "no such axis");
     for (const std::int32_t child : {nodes(n, 1), nodes(n, 2)})
-      require(child < 0 ? static_cast<std::size_t>(~child) < count : n < child && child < size, "no such child");
+      require(child < 0 ? static_cast<std::size_t>(~child) < count : n < child && child < size,
+              "no such child");
   }
   Patches patches(count);
   without_gil([&] {
@@ -29,8 +32,11 @@ auto fill_boxes(In<double, 2> points, std::int32_t first, In<std::int32_t, 2> no
     // A batch of points goes down the tree together, which takes no branch that depends on a point.
     constexpr std::size_t kBatch = 8192;
     const std::size_t dim = points.shape(1);
-    const auto descend = [&](const auto& self, std::int32_t node, const std::int32_t* rows, std::size_t n) -> void {
-      if (node < 0) return void(std::transform(rows, rows + n, patches[~node].extend(n), [=](auto r) { return first + r; }));
+    const auto descend = [&](const auto& self, std::int32_t node, const std::int32_t* rows,
+                             std::size_t n) -> void {
+      if (node < 0)
+        return void(
+            std::transform(rows, rows + n, patches[~node].extend(n), [=](auto r) { return first + r; }));
       if (!n) return;
       Buffer<std::int32_t> sides(2 * n);
       std::int32_t *left = sides.data(), *right = left + n;
@@ -60,7 +66,8 @@ auto fill_boxes(In<double, 2> points, std::int32_t first, In<std::int32_t, 2> no
 
 auto partition_graph(std::size_t vertices, In<std::int32_t, 2> ends, In<std::uint8_t> steps, Index parts) {
   require(ends.shape(1) == 2 && ends.shape(0) == steps.size(), "the graph is ragged");
-  return to_numpy(without_gil([&] { return Partition(vertices, ends.data(), steps.data(), steps.size(), parts).part; }));
+  return to_numpy(
+      without_gil([&] { return Partition(vertices, ends.data(), steps.data(), steps.size(), parts).part; }));
 }
 
 auto grow_patches(const std::vector<In<std::int32_t>>& given, std::size_t vertices, In<std::int32_t, 2> ends,
@@ -70,11 +77,13 @@ auto grow_patches(const std::vector<In<std::int32_t>>& given, std::size_t vertic
   without_gil([&] {
     Growth growth(vertices, ends.data(), ends.shape(0));
     for (Index patch = 0; patch < given.size(); ++patch)
-      for (std::size_t i = 0; i < given[patch].size(); ++i) growth.add(static_cast<Index>(given[patch](i)), patch);
+      for (std::size_t i = 0; i < given[patch].size(); ++i)
+        growth.add(static_cast<Index>(given[patch](i)), patch);
     growth.adopt_strays();
     growth.hold_cliques(clique_size);
     for (const auto& table : cells)
-      for (std::size_t s = 0; s < table.shape(0); ++s) growth.hold_cell(table.data() + s * table.shape(1), table.shape(1));
+      for (std::size_t s = 0; s < table.shape(0); ++s)
+        growth.hold_cell(table.data() + s * table.shape(1), table.shape(1));
     for (std::size_t v = 0; v < vertices; ++v)
       for (const Index patch : growth.homes[v]) patches[patch].push_back(static_cast<std::int32_t>(v));
   });
@@ -96,7 +105,8 @@ auto mark_shared(const std::vector<In<std::int32_t>>& patches, std::size_t verti
     }
     for (std::size_t k = 0; k < patches.size(); ++k) {
       flags[k].resize(patches[k].size());
-      for (std::size_t i = 0; i < flags[k].size(); ++i) flags[k][i] = twice[patches[k](i) / 64] >> (patches[k](i) & 63) & 1;
+      for (std::size_t i = 0; i < flags[k].size(); ++i)
+        flags[k][i] = twice[patches[k](i) / 64] >> (patches[k](i) & 63) & 1;
     }
   });
   std::vector<Out<std::uint8_t>> arrays;

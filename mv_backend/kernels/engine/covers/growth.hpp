@@ -11,8 +11,10 @@ namespace mv {
 class Growth {
  public:
   // `ends` lists the edges, each with its lesser vertex first, in lexicographic order.
-  Growth(std::size_t vertices, const std::int32_t* ends, std::size_t edges) : homes(vertices), later_(vertices) {
-    for (std::size_t e = 0; e < edges; ++e) later_.at(static_cast<std::size_t>(ends[2 * e])).push_back(checked(ends[2 * e + 1]));
+  Growth(std::size_t vertices, const std::int32_t* ends, std::size_t edges)
+      : homes(vertices), later_(vertices) {
+    for (std::size_t e = 0; e < edges; ++e)
+      later_.at(static_cast<std::size_t>(ends[2 * e])).push_back(checked(ends[2 * e + 1]));
   }
 
   void add(Index vertex, Index patch) {
@@ -59,13 +61,15 @@ class Growth {
 
  private:
   Index checked(std::int32_t vertex) const {
-    if (vertex < 0 || static_cast<std::size_t>(vertex) >= homes.size()) throw std::out_of_range("no such vertex");
+    if (vertex < 0 || static_cast<std::size_t>(vertex) >= homes.size())
+      throw std::out_of_range("no such vertex");
     return static_cast<Index>(vertex);
   }
 
   template <class Iterator>
   std::size_t count_held(Index patch, Iterator begin, Iterator end) const {
-    return std::count_if(begin, end, [&](Index v) { return std::binary_search(homes[v].begin(), homes[v].end(), patch); });
+    return std::count_if(
+        begin, end, [&](Index v) { return std::binary_search(homes[v].begin(), homes[v].end(), patch); });
   }
 
   // The patch that has most of the cell takes the rest.
@@ -96,7 +100,8 @@ class Growth {
     for (const Index v : candidates) {
       common.clear();
       if (cell_.size() + 1 < size)
-        std::set_intersection(candidates.begin(), candidates.end(), later_[v].begin(), later_[v].end(), std::back_inserter(common));
+        std::set_intersection(candidates.begin(), candidates.end(), later_[v].begin(), later_[v].end(),
+                              std::back_inserter(common));
       cell_.push_back(v);
       extend(common, size);
       cell_.pop_back();

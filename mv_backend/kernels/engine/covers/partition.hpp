@@ -13,7 +13,8 @@ class Partition {
   static constexpr Index kLongestStep = 31;
 
   // An edge's step, from 1 to kLongestStep, is how far it leads; a few long edges then make no short cut.
-  Partition(std::size_t vertices, const std::int32_t* ends, const std::uint8_t* steps, std::size_t edges, Index parts)
+  Partition(std::size_t vertices, const std::int32_t* ends, const std::uint8_t* steps, std::size_t edges,
+            Index parts)
       : part(vertices, 0), distance_(vertices) {
     graph_.starts.assign(vertices + 2, 0);
     for (std::size_t i = 0; i < 2 * edges; ++i) {
@@ -23,7 +24,8 @@ class Partition {
     for (std::size_t v = 2; v < vertices + 2; ++v) graph_.starts[v] += graph_.starts[v - 1];
     graph_.terms.resize(2 * edges);
     for (std::size_t i = 0; i < 2 * edges; ++i) {
-      graph_.terms[graph_.starts[ends[i] + 1]++] = {static_cast<Index>(ends[i ^ 1]), std::clamp<Index>(steps[i / 2], 1, kLongestStep)};
+      graph_.terms[graph_.starts[ends[i] + 1]++] = {static_cast<Index>(ends[i ^ 1]),
+                                                    std::clamp<Index>(steps[i / 2], 1, kLongestStep)};
       pulse_.tick();
     }
     Buffer<Ranked> members(vertices);
@@ -65,7 +67,8 @@ class Partition {
   }
 
   void bisect(Buffer<Ranked> members, Index first, Index parts) {
-    for (const Ranked& m : members) part[m.vertex] = static_cast<std::int32_t>(first), distance_[m.vertex] = kNone;
+    for (const Ranked& m : members)
+      part[m.vertex] = static_cast<std::int32_t>(first), distance_[m.vertex] = kNone;
     if (parts < 2 || members.empty()) return;
     Buffer<Ranked> order;
     std::vector<Index> component;

@@ -2,8 +2,8 @@
 
 namespace mv {
 
-CubicalGradient::CubicalGradient(Grid grid, bool top_cells, std::vector<std::vector<std::int32_t>> names, Shape shape,
-                                 const Field& field)
+CubicalGradient::CubicalGradient(Grid grid, bool top_cells, std::vector<std::vector<std::int32_t>> names,
+                                 Shape shape, const Field& field)
     : Gradient(shape.top()),
       grid_(std::move(grid)),
       axes_(static_cast<unsigned>(grid_.shape.size())),
@@ -43,7 +43,8 @@ std::pair<double, std::size_t> CubicalGradient::key(int, Cell cell) const {
 }
 
 bool CubicalGradient::encode(int, Cell cell, std::int32_t* row) const {
-  for (unsigned a = 0; a < axes_; ++a) row[a] = names_[a][2 * grid_.coordinate(cell >> axes_, a) + (cell >> a & 1)];
+  for (unsigned a = 0; a < axes_; ++a)
+    row[a] = names_[a][2 * grid_.coordinate(cell >> axes_, a) + (cell >> a & 1)];
   return false;
 }
 
@@ -51,8 +52,10 @@ void CubicalGradient::index_names() {
   for (const std::vector<std::int32_t>& names : names_) {
     std::vector<Run>& runs = named_.emplace_back();
     for (Index i = 0; i < names.size(); ++i) {
-      if (names[i] > 0 && i > 0 && names[i - 1] == names[i] - 1) ++runs.back().length;
-      else if (names[i] >= 0) runs.push_back({names[i], i, 1});
+      if (names[i] > 0 && i > 0 && names[i - 1] == names[i] - 1)
+        ++runs.back().length;
+      else if (names[i] >= 0)
+        runs.push_back({names[i], i, 1});
     }
     std::sort(runs.begin(), runs.end(), [](const Run& a, const Run& b) { return a.name < b.name; });
   }
@@ -62,7 +65,8 @@ bool CubicalGradient::decode(int q, const std::int32_t* row, Cell& cell) {
   if (named_.empty()) index_names();
   cell = 0;
   for (unsigned a = 0; a < axes_; ++a) {
-    auto run = std::upper_bound(named_[a].begin(), named_[a].end(), row[a], [](std::int32_t n, const Run& r) { return n < r.name; });
+    auto run = std::upper_bound(named_[a].begin(), named_[a].end(), row[a],
+                                [](std::int32_t n, const Run& r) { return n < r.name; });
     if (run == named_[a].begin()) not_in_piece();
     const Index along = static_cast<Index>(row[a] - (--run)->name), place = run->place + along;
     if (along >= run->length) not_in_piece();
@@ -101,8 +105,10 @@ void CubicalGradient::descend_to_minima(Columns& boundary) {
   Buffer<Index> ends(grid_.size, 0);
   const Neighbourhood near = by_neighbourhood(*this, 1);
   for (const Cell edge : near.cells) {
-    faces(1, edge, [&](Cell vertex, Coeff k) { boundary.terms.push_back({end_of_path(0, vertex, ends), k}); });
-    if (boundary.terms.end()[-1].index == boundary.terms.end()[-2].index) boundary.terms.truncate(boundary.terms.end() - 2);
+    faces(1, edge,
+          [&](Cell vertex, Coeff k) { boundary.terms.push_back({end_of_path(0, vertex, ends), k}); });
+    if (boundary.terms.end()[-1].index == boundary.terms.end()[-2].index)
+      boundary.terms.truncate(boundary.terms.end() - 2);
     boundary.close();
   }
   boundary = boundary.permuted(near.places);
@@ -130,8 +136,10 @@ void CubicalGradient::climb_to_maxima(const std::vector<bool>& positive, Columns
 }
 
 bool CubicalGradient::shortcut_boundary(int q, const std::vector<bool>& positive, Columns& boundary) {
-  if (q == 1) descend_to_minima(boundary);
-  else if (q == static_cast<int>(axes_)) climb_to_maxima(positive, boundary);
+  if (q == 1)
+    descend_to_minima(boundary);
+  else if (q == static_cast<int>(axes_))
+    climb_to_maxima(positive, boundary);
   return q == 1 || q == static_cast<int>(axes_);
 }
 

@@ -13,7 +13,8 @@ class CubicalGradient : public Gradient {
 
   // names[a][2 * i + half] is the coordinate, on the whole array's doubled grid, of padded layer i
   // of axis a or of the gap after it; -1 where there is none. A cell is named by its coordinates.
-  CubicalGradient(Grid grid, bool top_cells, std::vector<std::vector<std::int32_t>> names, Shape shape, const Field& field);
+  CubicalGradient(Grid grid, bool top_cells, std::vector<std::vector<std::int32_t>> names, Shape shape,
+                  const Field& field);
 
   Match match(int q, Cell cell) {
     const unsigned direction = matching_.direction(cell);
@@ -59,7 +60,9 @@ class CubicalGradient : public Gradient {
     return Cell{grid_.original(x)} << axes_ | ((cell & all_) ^ bit(axis));
   }
 
-  Cell follow(Cell cell, unsigned direction) const { return step(cell, (direction - 1) / 2, (direction - 1) % 2); }
+  Cell follow(Cell cell, unsigned direction) const {
+    return step(cell, (direction - 1) / 2, (direction - 1) % 2);
+  }
 
   Index critical_index(int q, Cell cell) {
     const Index tuple[] = {static_cast<Index>(cell >> axes_), static_cast<Index>(cell & all_)};

@@ -15,7 +15,8 @@ class Grid {
 
   // `strides` count elements. The padding is infinite, or on a periodic axis repeats the far side.
   template <class T>
-  Grid(const T* data, std::vector<std::size_t> shape_, const std::int64_t* strides, std::vector<bool> periodic_)
+  Grid(const T* data, std::vector<std::size_t> shape_, const std::int64_t* strides,
+       std::vector<bool> periodic_)
       : shape(std::move(shape_)), periodic(std::move(periodic_)), stride(shape.size()) {
     if (shape.empty() || shape.size() > kMostAxes || periodic.size() != shape.size())
       throw std::invalid_argument("a cubical complex has from 1 to 12 axes");
@@ -37,7 +38,7 @@ class Grid {
   bool wraps() const { return !original_.empty(); }
   // The entry that a position repeats, or the position itself.
   std::size_t original(std::size_t x) const { return wraps() ? original_[x] : x; }
-  std::size_t coordinate(std::size_t x, std::size_t axis) const { 
+  std::size_t coordinate(std::size_t x, std::size_t axis) const {
     return static_cast<Index>(x) / static_cast<Index>(stride[axis]) % static_cast<Index>(shape[axis] + 2);
   }
 
@@ -60,8 +61,10 @@ class Grid {
         copy(from + static_cast<std::int64_t>(i) * step, strides, axis + 1, to + (i + 1) * layer, pulse);
       return;
     }
-    if (step == 1) std::copy(from, from + n, to + 1);
-    else for (std::size_t i = 0; i < n; ++i) to[i + 1] = from[static_cast<std::int64_t>(i) * step];
+    if (step == 1)
+      std::copy(from, from + n, to + 1);
+    else
+      for (std::size_t i = 0; i < n; ++i) to[i + 1] = from[static_cast<std::int64_t>(i) * step];
     bool nan = false;
     std::size_t i = 1;
     for (; i + 16 <= n + 1; i += 16) nan |= at_most<16, 1>(Baseline{}, to + i, to + i) != 0xffff;

@@ -61,7 +61,8 @@ StarMatching::StarMatching(const Grid& grid, bool top_cells, std::vector<Buffer<
       planes_(((grid.size / 64 + 4) << axes_) * depth_, 0) {
   const std::vector<Offset> offsets = list_offsets(grid);
   const std::vector<Pairs> rounds = list_pairs(grid, offsets);
-  const std::size_t margin = static_cast<std::size_t>(offsets.back().neighbour), per_word = std::size_t{depth_} << axes_;
+  const std::size_t margin = static_cast<std::size_t>(offsets.back().neighbour),
+                    per_word = std::size_t{depth_} << axes_;
   const double largest = std::numeric_limits<double>::max();
   const Word flip = top_cells ? ~Word{0} : 0;
   std::vector<Word> free(offsets.size());
@@ -89,7 +90,8 @@ StarMatching::StarMatching(const Grid& grid, bool top_cells, std::vector<Buffer<
         for (const Index near : offsets[c].nearer) owned &= free[near];
         if (owned) {
           const double* other = keys + offsets[c].neighbour;
-          owned &= flip ^ (offsets[c].neighbour < 0 ? at_most<64, 1>(isa, other, keys) : ~at_most<64, 1>(isa, keys, other));
+          owned &= flip ^ (offsets[c].neighbour < 0 ? at_most<64, 1>(isa, other, keys)
+                                                    : ~at_most<64, 1>(isa, keys, other));
         }
         free[c] = owned;
       }
@@ -125,7 +127,8 @@ void StarMatching::fold_seams(const Grid& grid) {
     if (home == x) continue;
     pulse.tick(per_word);
     for (std::size_t k = 0; k < per_word; ++k)
-      planes_[(home / 64 + 1) * per_word + k] |= (planes_[(x / 64 + 1) * per_word + k] >> (x & 63) & 1) << (home & 63);
+      planes_[(home / 64 + 1) * per_word + k] |= (planes_[(x / 64 + 1) * per_word + k] >> (x & 63) & 1)
+                                                 << (home & 63);
   }
 }
 

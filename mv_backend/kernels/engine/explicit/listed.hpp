@@ -12,8 +12,12 @@ class SimplicialGradient : public Gradient {
   static constexpr bool kMatchesCells = false;
 
   // One level for each dimension up to the top.
-  SimplicialGradient(const std::vector<Level>& levels, const Vertices& vertices, const std::int64_t* shown, const Field& field)
-      : Gradient(static_cast<int>(levels.size()) - 1), trie_(levels, shown), order_(levels.size()), minus_one_(field.negate(1)) {
+  SimplicialGradient(const std::vector<Level>& levels, const Vertices& vertices, const std::int64_t* shown,
+                     const Field& field)
+      : Gradient(static_cast<int>(levels.size()) - 1),
+        trie_(levels, shown),
+        order_(levels.size()),
+        minus_one_(field.negate(1)) {
     critical[0] = vertices.by_age([&](Index v) { return levels[0].values[v]; }, [](Index v) { return v; });
     for (std::size_t q = 0; q < levels.size(); ++q) {
       if (q > 0) {
@@ -60,12 +64,17 @@ class MatrixGradient : public Gradient {
   static constexpr bool kMatchesCells = false, kEdgesJoinVertices = false;
 
   MatrixGradient(const double* values, const std::int32_t* degrees, Columns boundary, int top)
-      : Gradient(top), boundary_(std::move(boundary)), degrees_(degrees, degrees + boundary_.size()), order_(boundary_.size()) {
+      : Gradient(top),
+        boundary_(std::move(boundary)),
+        degrees_(degrees, degrees + boundary_.size()),
+        order_(boundary_.size()) {
     for (Index c = 0; c < boundary_.size(); ++c) {
-      if (degrees[c] < 0 || !(values[c] < kInfinity)) throw std::invalid_argument("a generator has no valid degree or value");
+      if (degrees[c] < 0 || !(values[c] < kInfinity))
+        throw std::invalid_argument("a generator has no valid degree or value");
       for (const Term& t : boundary_[c])
         if (t.index >= boundary_.size() || degrees[t.index] != degrees[c] - 1 || values[t.index] > values[c])
-          throw std::invalid_argument("a boundary must lower the degree by one, and must not raise the value");
+          throw std::invalid_argument(
+              "a boundary must lower the degree by one, and must not raise the value");
       if (degrees[c] <= top) critical[degrees[c]].push_back({values[c], c});
     }
     for (Buffer<Valued>& cells : critical) {

@@ -43,7 +43,8 @@ class TreeReader {
     const std::int32_t count = load<std::int32_t>(at_);
     at_ += 4;
     if (count == 0) return;
-    if (count < 0 || static_cast<std::size_t>(end_ - at_) / kRecord < static_cast<std::size_t>(count) || depth == kMostVertices)
+    if (count < 0 || static_cast<std::size_t>(end_ - at_) / kRecord < static_cast<std::size_t>(count) ||
+        depth == kMostVertices)
       malformed();
     if (rows.size() == depth) rows.emplace_back(), values.emplace_back();
     const std::int8_t* record = at_;

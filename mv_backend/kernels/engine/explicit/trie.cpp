@@ -10,7 +10,8 @@ namespace {
 
 Index search(const std::int32_t* labels, Index begin, Index end, std::int32_t label) {
   if (begin == end) return kNone;
-  for (Index size = end - begin; size > 1; size -= size / 2) begin += labels[begin + size / 2] <= label ? size / 2 : 0;
+  for (Index size = end - begin; size > 1; size -= size / 2)
+    begin += labels[begin + size / 2] <= label ? size / 2 : 0;
   return labels[begin] == label ? begin : kNone;
 }
 
@@ -47,12 +48,14 @@ Trie::Trie(const std::vector<Level>& levels, const std::int64_t* shown)
     for (Index s = 0; s < level.count; ++s) {
       pulse.tick(8);
       const std::int32_t* row = level.rows + std::size_t{s} * (q + 1);
-      while (parent < below.count && precedes(below.rows + parent * q, row, q)) children_[q - 1][++parent] = s;
+      while (parent < below.count && precedes(below.rows + parent * q, row, q))
+        children_[q - 1][++parent] = s;
       if (parent == below.count || precedes(row, below.rows + parent * q, q)) reject(levels, q, s, q, shown);
       last_[q][s] = row[q];
       Index* face = &faces_[q][std::size_t{s} * (q + 1)];
       face[q] = static_cast<Index>(parent);
-      for (int k = 0; k < q; ++k) face[k] = q == 1 ? vertex(row[1]) : child(q - 2, faces(q - 1, parent)[k], row[q]);
+      for (int k = 0; k < q; ++k)
+        face[k] = q == 1 ? vertex(row[1]) : child(q - 2, faces(q - 1, parent)[k], row[q]);
       for (int k = 0; k <= q; ++k)
         if (face[k] == kNone || below.values[face[k]] > level.values[s]) reject(levels, q, s, k, shown);
     }
@@ -79,7 +82,8 @@ void Trie::vertices(int q, Index simplex, std::int32_t* out) const {
   out[0] = last_[0][simplex];
 }
 
-void Trie::reject(const std::vector<Level>& levels, int q, Index simplex, int k, const std::int64_t* shown) const {
+void Trie::reject(const std::vector<Level>& levels, int q, Index simplex, int k,
+                  const std::int64_t* shown) const {
   const std::int32_t* row = levels[q].rows + std::size_t{simplex} * (q + 1);
   const auto list = [&](int skipped) {
     std::string text;
@@ -96,7 +100,8 @@ void Trie::reject(const std::vector<Level>& levels, int q, Index simplex, int k,
     throw std::invalid_argument("the face " + list(k) + " of the simplex " + list(-1) +
                                 " is missing; list every face, each with its value");
   throw std::invalid_argument("the face " + list(k) + " enters at " + show(levels[q - 1].values[face]) +
-                              ", later than its coface " + list(-1) + " at " + show(levels[q].values[simplex]) +
+                              ", later than its coface " + list(-1) + " at " +
+                              show(levels[q].values[simplex]) +
                               "; raise the coface's value, as GUDHI's make_filtration_non_decreasing() does");
 }
 

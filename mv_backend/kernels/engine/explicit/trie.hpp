@@ -27,7 +27,8 @@ class Trie {
  private:
   Index vertex(std::int32_t label) const;
   Index child(int q, Index parent, std::int32_t label) const;
-  [[noreturn]] void reject(const std::vector<Level>& levels, int q, Index simplex, int k, const std::int64_t* shown) const;
+  [[noreturn]] void reject(const std::vector<Level>& levels, int q, Index simplex, int k,
+                           const std::int64_t* shown) const;
 
   std::vector<Buffer<std::int32_t>> last_;  // Each simplex's last vertex.
   std::vector<Buffer<Index>> children_;     // Where the simplices that extend it start, one dimension up.

@@ -43,9 +43,11 @@ Buffer<Bar> sort_bars(const std::vector<In<double, 2>>& parts) {
     deaths.resize(end - begin);
     for (std::size_t i = begin; i < end; ++i) deaths[i - begin].value = bars[i].death;
     // Infinite deaths would crowd all others into one bucket.
-    deaths.truncate(std::remove_if(deaths.begin(), deaths.end(), [](Death d) { return d.value == kInfinity; }));
+    deaths.truncate(
+        std::remove_if(deaths.begin(), deaths.end(), [](Death d) { return d.value == kInfinity; }));
     sort_by_value(deaths);
-    for (std::size_t i = begin; i < end; ++i) bars[i].death = i - begin < deaths.size() ? deaths[i - begin].value : kInfinity;
+    for (std::size_t i = begin; i < end; ++i)
+      bars[i].death = i - begin < deaths.size() ? deaths[i - begin].value : kInfinity;
   }
   return bars;
 }
@@ -60,17 +62,23 @@ void bind_reduction(nb::module_& module) {
            [](Reduction& self, In<std::int32_t, 2> chains, bool lift) {
              require(chains.shape(1) == kHeader + self.width, "the chains have the wrong width");
              Rows coordinates, lifted;
-             using_alone(self, [&] { self.project(chains.data(), chains.shape(0), coordinates, lift ? &lifted : nullptr); });
-             return std::pair(as_table(std::move(coordinates), kHeader), as_table(std::move(lifted), kHeader + self.width));
+             using_alone(self, [&] {
+               self.project(chains.data(), chains.shape(0), coordinates, lift ? &lifted : nullptr);
+             });
+             return std::pair(as_table(std::move(coordinates), kHeader),
+                              as_table(std::move(lifted), kHeader + self.width));
            })
       .def("include",
            [](Reduction& self, In<std::int32_t, 2> coordinates) {
              require(coordinates.shape(1) == kHeader, "the coordinates have the wrong width");
-             return as_table(using_alone(self, [&] { return self.include(coordinates.data(), coordinates.shape(0)); }),
-                             kHeader + self.width);
+             return as_table(
+                 using_alone(self, [&] { return self.include(coordinates.data(), coordinates.shape(0)); }),
+                 kHeader + self.width);
            })
       .def("name", [](Reduction& self, In<std::int32_t> generators, bool witness) {
-        return as_table(using_alone(self, [&] { return self.name(generators.data(), generators.size(), witness); }), self.width);
+        return as_table(
+            using_alone(self, [&] { return self.name(generators.data(), generators.size(), witness); }),
+            self.width);
       });
 
   module.def("sort_bars", [](const std::vector<In<double, 2>>& parts) {

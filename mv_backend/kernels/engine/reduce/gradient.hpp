@@ -47,8 +47,11 @@ struct Gradient {
 
   Index whereabouts(int /*q*/, Cell cell) const { return static_cast<Index>(cell); }
 
-  // May fill the Morse boundary of dimension q by a quicker route; the rows that are not `positive` are left out.
-  bool shortcut_boundary(int /*q*/, const std::vector<bool>& /*positive*/, Columns& /*boundary*/) { return false; }
+  // May fill the Morse boundary of dimension q by a quicker route; the rows that are not `positive` are left
+  // out.
+  bool shortcut_boundary(int /*q*/, const std::vector<bool>& /*positive*/, Columns& /*boundary*/) {
+    return false;
+  }
 
   std::vector<Buffer<Valued>> critical;
 };
@@ -80,7 +83,8 @@ Neighbourhood by_neighbourhood(const G& gradient, int q) {
 }
 
 [[noreturn]] inline void not_in_piece() {
-  throw std::invalid_argument("a chain holds a cell that is not in its piece; was the input changed while in use?");
+  throw std::invalid_argument(
+      "a chain holds a cell that is not in its piece; was the input changed while in use?");
 }
 
 }  // namespace mv

@@ -14,7 +14,10 @@ template <class G>
 class Morse {
  public:
   Morse(G& gradient, const Field& field)
-      : gradient_(gradient), field_(field), positive_(gradient.critical.size()), memo_(gradient.critical.size()) {
+      : gradient_(gradient),
+        field_(field),
+        positive_(gradient.critical.size()),
+        memo_(gradient.critical.size()) {
     flows_.close();  // Column 0 stays empty, so that a handle of 0 can mean "not known yet".
   }
 
@@ -33,9 +36,12 @@ class Morse {
     Index count = 0;
     for (const CellTerm term : chain) {
       std::size_t slot = term.index * 0x9e3779b97f4a7c15 >> shift;
-      while (table_[slot] != kNone && chain[table_[slot]].index != term.index) slot = (slot + 1) & (table_.size() - 1);
-      if (table_[slot] == kNone) chain[table_[slot] = count++] = term;
-      else chain[table_[slot]].coeff = field_.add(chain[table_[slot]].coeff, term.coeff);
+      while (table_[slot] != kNone && chain[table_[slot]].index != term.index)
+        slot = (slot + 1) & (table_.size() - 1);
+      if (table_[slot] == kNone)
+        chain[table_[slot] = count++] = term;
+      else
+        chain[table_[slot]].coeff = field_.add(chain[table_[slot]].coeff, term.coeff);
     }
     CellTerm* out = chain.begin();
     for (Index i = 0; i < count; ++i) {
@@ -48,8 +54,10 @@ class Morse {
   Chain boundary(int q, const Chain& chain) {
     Chain result;
     if (q == 0) return result;
+    result.reserve(2 * q * chain.size());
     for (const CellTerm& t : chain)
-      gradient_.faces(q, t.index, [&](Cell face, Coeff k) { result.push_back({face, field_.multiply(k, t.coeff)}); });
+      gradient_.faces(q, t.index,
+                      [&](Cell face, Coeff k) { result.push_back({face, field_.multiply(k, t.coeff)}); });
     add_up(result);
     return result;
   }
@@ -104,8 +112,10 @@ class Morse {
   Coeff other_faces(int q, Cell cell, Chain& out) {
     Coeff own = 1;
     gradient_.partner_faces(q, cell, [&](Cell face, Coeff k) {
-      if (face == cell) own = k;
-      else out.push_back({face, k});
+      if (face == cell)
+        own = k;
+      else
+        out.push_back({face, k});
     });
     return own;
   }
@@ -172,7 +182,8 @@ class Morse {
     CellTerm* live = faces_.data() + frame.first_face;
     for (std::size_t i = frame.first_face; i < faces_.size(); ++i) {
       const CellTerm face = faces_[i];
-      if (face.index != kZero) live[count++].index = face.index ^ (face.coeff == frame.incidence ? kNegated : 0);
+      if (face.index != kZero)
+        live[count++].index = face.index ^ (face.coeff == frame.incidence ? kNegated : 0);
     }
     if (count < 2) return count ? static_cast<Handle>(live[0].index) : kZero;
     sum_.clear();

@@ -5,7 +5,10 @@
 namespace mv {
 
 Pairing::Pairing(Columns boundary, std::size_t rows, bool graph, const Field& field)
-    : field_(field), boundary_(std::move(boundary)), death_of_(rows, kNone), birth_of_(boundary_.size(), kNone) {
+    : field_(field),
+      boundary_(std::move(boundary)),
+      death_of_(rows, kNone),
+      birth_of_(boundary_.size(), kNone) {
   graph ? merge_components() : reduce_rows();
 }
 
@@ -84,7 +87,8 @@ void Pairing::index_cycles() {
 void Pairing::from_coordinates(Terms& terms) {
   index_cycles();
   for (std::size_t i = 0, count = terms.size(); i < count; ++i)
-    for (const Term& t : cycles_[terms[i].index]) terms.push_back({t.index, field_.multiply(terms[i].coeff, t.coeff)});
+    for (const Term& t : cycles_[terms[i].index])
+      terms.push_back({t.index, field_.multiply(terms[i].coeff, t.coeff)});
   pulse_.tick(terms.size());
   collect(terms, field_);
 }

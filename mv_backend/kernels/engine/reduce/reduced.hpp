@@ -20,9 +20,11 @@ class Reduced final : public Reduction {
     for (int q = 0; q <= shape.max_dim; ++q) {
       std::vector<bool>& positive = morse_.positive(q);
       positive.resize(checked_index(gradient_.critical[q].size()));
-      for (Index c = 0; c < positive.size(); ++c) positive[c] = q == 0 || pairings_[q - 1].birth_of(c) == kNone;
+      for (Index c = 0; c < positive.size(); ++c)
+        positive[c] = q == 0 || pairings_[q - 1].birth_of(c) == kNone;
       if (q < shape.top())
-        pairings_.emplace_back(morse_boundary(q + 1), positive.size(), q == 0 && G::kEdgesJoinVertices, field);
+        pairings_.emplace_back(morse_boundary(q + 1), positive.size(), q == 0 && G::kEdgesJoinVertices,
+                               field);
       list_bars(q, keep_empty_bars);
     }
   }
@@ -39,7 +41,8 @@ class Reduced final : public Reduction {
         Cell cell;
         if (row[2] != q) not_in_piece();
         const bool flipped = gradient_.decode(q, row + kHeader, cell);
-        if (const Coeff k = field_.from_integer(row[3])) chain.push_back({cell, field_.with_sign(k, flipped)});
+        if (const Coeff k = field_.from_integer(row[3]))
+          chain.push_back({cell, field_.with_sign(k, flipped)});
       }
       const auto emit = [&](Index generator, Coeff k) {
         coordinates.append({label[0], label[1], as_int(generator), as_int(k)});
@@ -50,8 +53,10 @@ class Reduced final : public Reduction {
           if (bar_of_[q - 1][t.index] != kNone) emit(2 * bar_of_[q - 1][t.index] + 1, t.coeff);
       contracted.clear();
       for (const Term& t : to_coordinates(q, chain, terms)) {
-        if (bar_of_[q][t.index] != kNone) emit(2 * bar_of_[q][t.index], t.coeff);
-        else contracted.push_back(t);
+        if (bar_of_[q][t.index] != kNone)
+          emit(2 * bar_of_[q][t.index], t.coeff);
+        else
+          contracted.push_back(t);
       }
       if (!lifted) return;
       pairings_[q].to_filling(contracted);
@@ -100,8 +105,10 @@ class Reduced final : public Reduction {
       if (generators[i] % 2) index = death_of(q - 1, index);
       if (index == kNone) continue;
       const Cell cell = gradient_.critical[q][index].cell;
-      if (witness) gradient_.witness(q, cell, &out[i * width]);
-      else gradient_.encode(q, cell, &out[i * width]);
+      if (witness)
+        gradient_.witness(q, cell, &out[i * width]);
+      else
+        gradient_.encode(q, cell, &out[i * width]);
     }
     return out;
   }
@@ -158,7 +165,8 @@ class Reduced final : public Reduction {
   int dimension_of(std::int32_t generator) const {
     const std::size_t bar = static_cast<std::size_t>(generator / 2);
     if (generator < 0 || bar >= births_.size()) no_such_generator();
-    return static_cast<int>(std::upper_bound(offsets.begin(), offsets.end(), bar) - offsets.begin()) - 1 + generator % 2;
+    return static_cast<int>(std::upper_bound(offsets.begin(), offsets.end(), bar) - offsets.begin()) - 1 +
+           generator % 2;
   }
 
   Terms& to_coordinates(int q, const Chain& chain, Terms& terms) {
@@ -174,15 +182,18 @@ class Reduced final : public Reduction {
     std::vector<std::tuple<std::int32_t, std::int32_t, std::size_t, std::size_t>> runs;
     for (std::size_t i = 0; i < rows; ++i) {
       const std::int32_t* row = data + i * stride;
-      if (i > 0 && !std::memcmp(row, row - stride, 2 * sizeof *row)) ++std::get<3>(runs.back());
-      else runs.emplace_back(row[0], row[1], i, i + 1);
+      if (i > 0 && !std::memcmp(row, row - stride, 2 * sizeof *row))
+        ++std::get<3>(runs.back());
+      else
+        runs.emplace_back(row[0], row[1], i, i + 1);
     }
     std::stable_sort(runs.begin(), runs.end());
     std::vector<const std::int32_t*> group;
     for (std::size_t r = 0; r < runs.size(); ++r) {
       const auto [first, second, begin, end] = runs[r];
       for (std::size_t i = begin; i < end; ++i) group.push_back(data + i * stride);
-      if (r + 1 < runs.size() && std::get<0>(runs[r + 1]) == first && std::get<1>(runs[r + 1]) == second) continue;
+      if (r + 1 < runs.size() && std::get<0>(runs[r + 1]) == first && std::get<1>(runs[r + 1]) == second)
+        continue;
       pulse_.tick(16 * group.size());
       visit(group);
       group.clear();

@@ -9,7 +9,9 @@ namespace mv {
 namespace {
 
 // A piece that is the whole complex becomes a cone once one vertex sees all others, and can stop there.
-bool is_alone(const Vertices& vertices) { return !std::count(vertices.shared.begin(), vertices.shared.end(), 1); }
+bool is_alone(const Vertices& vertices) {
+  return !std::count(vertices.shared.begin(), vertices.shared.end(), 1);
+}
 
 void stop_at_enclosing_radius(Edges& edges, const double* births, std::size_t count) {
   const auto entering = std::count_if(births, births + count, [](double birth) { return birth < kInfinity; });
@@ -23,43 +25,51 @@ void stop_at_enclosing_radius(Edges& edges, const double* births, std::size_t co
   edges.truncate(std::remove_if(edges.begin(), edges.end(), [&](const Edge& e) { return e.value > radius; }));
 }
 
-Reduce reduce_points(In<double, 2> points, double magnitude, double threshold, In<std::int32_t> labels, In<bool> shared, int max_dim,
-                     bool relations, std::size_t width, std::int64_t prime, Scan method) {
+Reduce reduce_points(In<double, 2> points, double magnitude, double threshold, In<std::int32_t> labels,
+                     In<bool> shared, int max_dim, bool relations, std::size_t width, std::int64_t prime,
+                     Scan method) {
   nb::gil_scoped_release release;
-  require(points.shape(0) == labels.size() && threshold >= 0, "each point needs one label, and the threshold no sign");
+  require(points.shape(0) == labels.size() && threshold >= 0,
+          "each point needs one label, and the threshold no sign");
   const Shape shape = simplicial_shape(max_dim, relations, width);
   const Field field(prime);
   Vertices vertices = read_vertices(labels, shared);
   const PointTree tree(points.data(), points.shape(0), points.shape(1), magnitude, threshold);
   Edges edges;
-  if (shape.top() > 0) edges = tree.pairs_within(is_alone(vertices) ? tree.enclosing_radius(threshold) : threshold);
+  if (shape.top() > 0)
+    edges = tree.pairs_within(is_alone(vertices) ? tree.enclosing_radius(threshold) : threshold);
   FlagGradient gradient(std::move(vertices), tree.rows(), nullptr, std::move(edges), shape, field, method);
   return std::make_unique<Reduced<FlagGradient>>(std::move(gradient), shape, field);
 }
 
-Reduce reduce_graph(In<double> births, In<std::int32_t, 2> ends, In<double> values, In<std::int32_t> labels, In<bool> shared,
-                    int max_dim, bool relations, std::size_t width, std::int64_t prime, Scan method) {
+Reduce reduce_graph(In<double> births, In<std::int32_t, 2> ends, In<double> values, In<std::int32_t> labels,
+                    In<bool> shared, int max_dim, bool relations, std::size_t width, std::int64_t prime,
+                    Scan method) {
   nb::gil_scoped_release release;
-  require(births.size() == labels.size() && ends.shape(0) == values.size() && ends.shape(1) == 2, "the graph is ragged");
+  require(births.size() == labels.size() && ends.shape(0) == values.size() && ends.shape(1) == 2,
+          "the graph is ragged");
   const Shape shape = simplicial_shape(max_dim, relations, width);
   const Field field(prime);
   Vertices vertices = read_vertices(labels, shared);
   const auto position = [&](std::int32_t label) {
     const auto guess = static_cast<std::size_t>(label);  // Right where the piece has every vertex.
-    return guess < labels.size() && labels(guess) == label ? static_cast<Index>(guess) : vertices.position(label);
+    return guess < labels.size() && labels(guess) == label ? static_cast<Index>(guess)
+                                                           : vertices.position(label);
   };
   Edges edges(values.size());
   Pulse pulse;
   for (std::size_t e = 0; e < edges.size(); ++e) {
     const Edge edge = edges[e] = {values(e), position(ends(e, 0)), position(ends(e, 1))};
-    require(edge.u < edge.v && births(edge.u) <= edge.value && births(edge.v) <= edge.value && edge.value < kInfinity,
+    require(edge.u < edge.v && births(edge.u) <= edge.value && births(edge.v) <= edge.value &&
+                edge.value < kInfinity,
             "an edge must join two vertices, in order, once both are born");
     pulse.tick();
   }
   if (is_alone(vertices)) stop_at_enclosing_radius(edges, births.data(), births.size());
   std::vector<Index> positions(checked_index(labels.size()));
   std::iota(positions.begin(), positions.end(), 0);
-  FlagGradient gradient(std::move(vertices), std::move(positions), births.data(), std::move(edges), shape, field, method);
+  FlagGradient gradient(std::move(vertices), std::move(positions), births.data(), std::move(edges), shape,
+                        field, method);
   return std::make_unique<Reduced<FlagGradient>>(std::move(gradient), shape, field);
 }
 
@@ -81,7 +91,10 @@ auto close_pairs(In<double, 2> points, double magnitude, double threshold) {
 }  // namespace
 
 void bind_rips(nb::module_& module) {
-  nb::enum_<Scan>(module, "Scan").value("CHEAPEST", Scan::Cheapest).value("STARS", Scan::Stars).value("BITSETS", Scan::Bitsets);
+  nb::enum_<Scan>(module, "Scan")
+      .value("CHEAPEST", Scan::Cheapest)
+      .value("STARS", Scan::Stars)
+      .value("BITSETS", Scan::Bitsets);
   module.def("reduce_points", reduce_points);
   module.def("reduce_graph", reduce_graph);
   module.def("close_pairs", close_pairs);

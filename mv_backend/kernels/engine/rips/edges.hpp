@@ -61,7 +61,9 @@ class Adjacency {
 
   std::size_t size() const { return starts_.size() - 1; }
   Index degree(Index v) const { return starts_[v + 1] - starts_[v]; }
-  Span<Neighbour> operator[](Index v) const { return {entries_.data() + starts_[v], entries_.data() + starts_[v + 1]}; }
+  Span<Neighbour> operator[](Index v) const {
+    return {entries_.data() + starts_[v], entries_.data() + starts_[v + 1]};
+  }
 
   // The rank of an edge that both ends hold, or kNone. Flows run along early edges, which come first.
   Index find(Index u, Index v) const {

@@ -43,7 +43,8 @@ FlagGradient::FlagGradient(Vertices vertices, std::vector<Index> positions, cons
   // Flows only go back in time, and in a dense graph most edges come after the last critical cell.
   std::size_t reached = 0;
   for (int q = 1; q <= shape.top() && shape.max_dim > 0; ++q)
-    if (!critical[q].empty()) reached = std::max<std::size_t>(reached, latest_edge(q, critical[q].back().cell) + 1);
+    if (!critical[q].empty())
+      reached = std::max<std::size_t>(reached, latest_edge(q, critical[q].back().cell) + 1);
   index_edges(reached);
 }
 

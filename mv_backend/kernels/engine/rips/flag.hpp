@@ -13,8 +13,8 @@ namespace mv {
 class FlagGradient : public Gradient {
  public:
   // `positions` gives each vertex's place in `vertices`; `births` is by that place, or null for zeros.
-  FlagGradient(Vertices vertices, std::vector<Index> positions, const double* births, Edges edges, Shape shape,
-               const Field& field, Scan method);
+  FlagGradient(Vertices vertices, std::vector<Index> positions, const double* births, Edges edges,
+               Shape shape, const Field& field, Scan method);
 
   Match match(int q, Cell cell) {
     if (q == 0) return {Match::Critical, age_[cell]};
@@ -49,7 +49,9 @@ class FlagGradient : public Gradient {
   }
 
   std::size_t slot(int, Cell cell) const { return cell; }
-  std::size_t slots(int q) const { return q == 0 ? age_.size() : q == 1 ? edges_.size() : simplices_[q].size(); }
+  std::size_t slots(int q) const {
+    return q == 0 ? age_.size() : q == 1 ? edges_.size() : simplices_[q].size();
+  }
   Index whereabouts(int q, Cell cell) const { return edges_[latest_edge(q, cell)].u; }
   Index key(int q, Cell cell) const { return q ? latest_edge(q, cell) : 0; }
 
@@ -58,7 +60,9 @@ class FlagGradient : public Gradient {
   void witness(int q, Cell cell, std::int32_t* row);
 
  private:
-  Index latest_edge(int q, Cell cell) const { return q == 1 ? static_cast<Index>(cell) : simplices_[q][cell][0]; }
+  Index latest_edge(int q, Cell cell) const {
+    return q == 1 ? static_cast<Index>(cell) : simplices_[q][cell][0];
+  }
   Index find_latest_edge(int q, const Index* corners) const;
   Index toggled(int q, Cell cell) const;
   void unpack(int q, Cell cell, Index* corners) const;
@@ -84,7 +88,8 @@ class FlagGradient : public Gradient {
     for (int k = 0; k <= q; ++k) {
       if (k) face_[k - 1] = corners_[k - 1];
       const bool breaks_edge = corners_[k] == edges_[edge].u || corners_[k] == edges_[edge].v;
-      visit(pack(q - 1, face_.data(), breaks_edge ? find_latest_edge(q - 1, face_.data()) : edge), k % 2 ? minus_one_ : 1);
+      visit(pack(q - 1, face_.data(), breaks_edge ? find_latest_edge(q - 1, face_.data()) : edge),
+            k % 2 ? minus_one_ : 1);
     }
   }
 

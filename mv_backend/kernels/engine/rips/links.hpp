@@ -32,7 +32,8 @@ struct BitGraph {
 class LinkMatcher {
  public:
   // Critical simplices are listed up to dimension `top`.
-  explicit LinkMatcher(int top) : critical(static_cast<std::size_t>(top) + 1), deepest_(static_cast<std::size_t>(top) - 1) {}
+  explicit LinkMatcher(int top)
+      : critical(static_cast<std::size_t>(top) + 1), deepest_(static_cast<std::size_t>(top) - 1) {}
 
   // `link` is not empty. Only its own rows of `graph` are read.
   Rule match(Index edge, const BitGraph& graph, const Word* link);

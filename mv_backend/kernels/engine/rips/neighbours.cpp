@@ -31,7 +31,8 @@ PointTree::PointTree(const double* points, std::size_t count, std::size_t dim, d
     : count_(count), dim_(dim) {
   const Index leaves = (checked_index(count) + kLeaf - 1) / kLeaf;
   if (!leaves) return;
-  if (!std::all_of(points, points + count * dim, [=](double x) { return std::abs(x) <= magnitude; }) || std::isinf(magnitude))
+  if (!std::all_of(points, points + count * dim, [=](double x) { return std::abs(x) <= magnitude; }) ||
+      std::isinf(magnitude))
     throw std::invalid_argument("a coordinate is not finite, or has changed since the complex was made");
   if (magnitude > 1e100 && reach > 1e100) scale_ = std::ldexp(1.0, 400 - std::ilogb(magnitude));
   if (magnitude > 0 && magnitude < 1e-70) scale_ = std::ldexp(1.0, std::min(1000, -std::ilogb(magnitude)));
@@ -57,7 +58,8 @@ void PointTree::split(const double* points, Keyed* items, Index first_leaf, Inde
   nodes_.push_back({first_leaf, end_leaf, kNone});
   if (end_leaf - first_leaf == 1) return;
   const Index middle = (first_leaf + end_leaf) / 2;
-  Keyed *begin = items + std::size_t{first_leaf} * kLeaf, *end = items + std::min(count_, std::size_t{end_leaf} * kLeaf);
+  Keyed *begin = items + std::size_t{first_leaf} * kLeaf,
+        *end = items + std::min(count_, std::size_t{end_leaf} * kLeaf);
   const std::size_t size = static_cast<std::size_t>(end - begin);
   pulse.tick(size);
 
@@ -114,7 +116,8 @@ MV_NOINLINE double PointTree::tiny_length(Index u, Index v) const {
   constexpr double kEnlarge = 0x1p600;
   double sum = 0;
   for (std::size_t a = 0; a < dim_; ++a) {
-    const double gap = (leaf(u / kLeaf)[a * kLeaf + u % kLeaf] - leaf(v / kLeaf)[a * kLeaf + v % kLeaf]) * kEnlarge;
+    const double gap =
+        (leaf(u / kLeaf)[a * kLeaf + u % kLeaf] - leaf(v / kLeaf)[a * kLeaf + v % kLeaf]) * kEnlarge;
     sum += gap * gap;
   }
   return std::sqrt(sum) / scale_ / kEnlarge;

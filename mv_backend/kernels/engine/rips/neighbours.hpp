@@ -37,7 +37,9 @@ class PointTree {
   void measure_boxes();
   const double* leaf(Index l) const { return coordinates_.data() + std::size_t{l} * dim_ * kLeaf; }
   const double* box(Index node) const { return boxes_.data() + std::size_t{node} * 2 * dim_; }
-  Word occupied(Index l) const { return bits_below(std::min<std::size_t>(kLeaf, count_ - std::size_t{l} * kLeaf)); }
+  Word occupied(Index l) const {
+    return bits_below(std::min<std::size_t>(kLeaf, count_ - std::size_t{l} * kLeaf));
+  }
   void squared_distances(Index point, Index l, double* out) const;
   double tiny_length(Index u, Index v) const;
   void squared_gaps(Index l, Index node, double* out) const;

@@ -102,23 +102,30 @@ inline void intersect(Baseline, Word* out, const Word* a, const Word* b, const W
 }
 
 #ifdef MV_AVX2
-MV_AVX2 inline __m256i four_words(const Word* at) { return _mm256_loadu_si256(reinterpret_cast<const __m256i*>(at)); }
+MV_AVX2 inline __m256i four_words(const Word* at) {
+  return _mm256_loadu_si256(reinterpret_cast<const __m256i*>(at));
+}
 
-MV_AVX2 inline std::size_t first_uncovered(Wide, const Word* a, const Word* b, const Word* c, std::size_t words) {
+MV_AVX2 inline std::size_t first_uncovered(Wide, const Word* a, const Word* b, const Word* c,
+                                           std::size_t words) {
   for (std::size_t k = 0; k < words; k += 4) {
-    const __m256i left = _mm256_andnot_si256(four_words(c + k), _mm256_and_si256(four_words(a + k), four_words(b + k)));
+    const __m256i left =
+        _mm256_andnot_si256(four_words(c + k), _mm256_and_si256(four_words(a + k), four_words(b + k)));
     if (_mm256_testz_si256(left, left)) continue;
-    const int empty = _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(left, _mm256_setzero_si256())));
+    const int empty =
+        _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(left, _mm256_setzero_si256())));
     k += lowest_bit(static_cast<Word>(~empty));
     return 64 * k + lowest_bit(a[k] & b[k] & ~c[k]);
   }
   return 64 * words;
 }
 
-MV_AVX2 inline void intersect(Wide, Word* out, const Word* a, const Word* b, const Word* c, std::size_t words) {
+MV_AVX2 inline void intersect(Wide, Word* out, const Word* a, const Word* b, const Word* c,
+                              std::size_t words) {
   for (std::size_t k = 0; k < words; k += 4)
-    _mm256_storeu_si256(reinterpret_cast<__m256i*>(out + k),
-                        _mm256_and_si256(four_words(a + k), _mm256_and_si256(four_words(b + k), four_words(c + k))));
+    _mm256_storeu_si256(
+        reinterpret_cast<__m256i*>(out + k),
+        _mm256_and_si256(four_words(a + k), _mm256_and_si256(four_words(b + k), four_words(c + k))));
 }
 
 template <unsigned Count, unsigned Step>
@@ -127,7 +134,8 @@ MV_AVX2 Word at_most(Wide, const double* a, const double* b) {
 #pragma GCC unroll 16
   for (unsigned i = 0; i < Count; i += 4) {
     const __m256d bound = Step ? _mm256_loadu_pd(b + i) : _mm256_set1_pd(*b);
-    mask |= static_cast<Word>(_mm256_movemask_pd(_mm256_cmp_pd(_mm256_loadu_pd(a + i), bound, _CMP_LE_OQ))) << i;
+    mask |= static_cast<Word>(_mm256_movemask_pd(_mm256_cmp_pd(_mm256_loadu_pd(a + i), bound, _CMP_LE_OQ)))
+            << i;
   }
   return mask;
 }

@@ -32,7 +32,8 @@ constexpr std::size_t kMostCells = std::size_t{1} << 30;
 
 struct TooLarge : std::bad_alloc {
   const char* what() const noexcept override {
-    return "one patch has over 2^30 cells of one dimension; use more patches, a lower threshold or a lower max_dim";
+    return "one patch has over 2^30 cells of one dimension; use more patches, a lower threshold or a lower "
+           "max_dim";
   }
 };
 
@@ -52,7 +53,8 @@ inline void prefer_large_pages([[maybe_unused]] void* memory, [[maybe_unused]] s
 #if defined(MADV_HUGEPAGE)
   constexpr std::uintptr_t kPage = 4096;
   const auto address = reinterpret_cast<std::uintptr_t>(memory);
-  if (bytes >= (std::size_t{1} << 22)) madvise(reinterpret_cast<void*>(address / kPage * kPage), bytes + address % kPage, MADV_HUGEPAGE);
+  if (bytes >= (std::size_t{1} << 22))
+    madvise(reinterpret_cast<void*>(address / kPage * kPage), bytes + address % kPage, MADV_HUGEPAGE);
 #endif
 }
 
@@ -104,7 +106,9 @@ class Buffer {
   // Adds `count` elements, and returns the first.
   T* extend(std::size_t count) { return resize(size() + count), end_ - count; }
 
-  void append(const T* first, const T* last) { std::copy(first, last, extend(static_cast<std::size_t>(last - first))); }
+  void append(const T* first, const T* last) {
+    std::copy(first, last, extend(static_cast<std::size_t>(last - first)));
+  }
   void append(std::initializer_list<T> values) { append(values.begin(), values.end()); }
   void append(const Buffer& other) { append(other.begin(), other.end()); }
   void pad(std::size_t count, T value) { std::fill_n(extend(count), count, value); }

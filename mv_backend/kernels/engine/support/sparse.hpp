@@ -31,7 +31,8 @@ template <class T>
 void collect(Buffer<T>& terms, const Field& field, std::size_t start = 0) {
   T *const begin = terms.begin() + start, *const end = terms.end();
   if (end - begin < 2) return;
-  if (end - begin > 12) std::sort(begin, end, [](const T& a, const T& b) { return a.index < b.index; });
+  if (end - begin > 12)
+    std::sort(begin, end, [](const T& a, const T& b) { return a.index < b.index; });
   else
     for (T* next = begin + 1; next != end; ++next)
       for (T* at = next; at != begin && at->index < at[-1].index; --at) std::swap(*at, at[-1]);
@@ -49,7 +50,9 @@ struct Columns {
   Terms terms;
 
   std::size_t size() const { return starts.size() - 1; }
-  Span<Term> operator[](std::size_t j) const { return {terms.data() + starts[j], terms.data() + starts[j + 1]}; }
+  Span<Term> operator[](std::size_t j) const {
+    return {terms.data() + starts[j], terms.data() + starts[j + 1]};
+  }
   void close() { starts.push_back(terms.size()); }
 
   // Column j becomes column places[j].
@@ -57,10 +60,12 @@ struct Columns {
     Columns result;
     result.starts.assign(starts.size(), 0);
     Pulse pulse;
-    for (std::size_t j = 0; j < size(); ++j) result.starts[places[j] + 1] = starts[j + 1] - starts[j], pulse.tick();
+    for (std::size_t j = 0; j < size(); ++j)
+      result.starts[places[j] + 1] = starts[j + 1] - starts[j], pulse.tick();
     for (std::size_t j = 0; j < size(); ++j) result.starts[j + 1] += result.starts[j];
     result.terms.resize(terms.size());
-    Buffer<std::size_t> targets(size());  // Looked up in a loop of their own, so that the cache misses overlap.
+    Buffer<std::size_t> targets(
+        size());  // Looked up in a loop of their own, so that the cache misses overlap.
     for (std::size_t j = 0; j < size(); ++j) targets[j] = result.starts[places[j]];
     for (std::size_t j = 0; j < size(); ++j) {
       Term* out = result.terms.data() + targets[j];
@@ -79,7 +84,8 @@ struct Columns {
     for (std::size_t i = 2; i < rows + 2; ++i) result.starts[i] += result.starts[i - 1];
     result.terms.resize(terms.size());
     for (Index j = 0; j < size(); ++j)
-      for (const Term& t : (*this)[j]) result.terms[result.starts[t.index + 1]++] = {j, t.coeff}, pulse.tick();
+      for (const Term& t : (*this)[j])
+        result.terms[result.starts[t.index + 1]++] = {j, t.coeff}, pulse.tick();
     result.starts.pop_back();
     return result;
   }
@@ -90,7 +96,11 @@ struct Columns {
 class Accumulator {
  public:
   Accumulator(std::size_t size, const Field& field)
-      : field_(field), coeffs_(size, 0), low_(size / 64 + 1, 0), middle_(size / 4096 + 1, 0), high_(size / 262144 + 1, 0) {}
+      : field_(field),
+        coeffs_(size, 0),
+        low_(size / 64 + 1, 0),
+        middle_(size / 4096 + 1, 0),
+        high_(size / 262144 + 1, 0) {}
 
   void add(Index i, Coeff k) {
     coeffs_[i] = static_cast<std::uint16_t>(field_.add(coeffs_[i], k));

@@ -39,13 +39,16 @@ class Vertices {
     order.reserve(labels.size());
     for (const bool wanted : {true, false})
       for (Index v = 0; v < labels.size(); ++v)
-        if (static_cast<bool>(shared[position(v)]) == wanted && birth(v) < kInfinity) order.push_back({birth(v), v});
+        if (static_cast<bool>(shared[position(v)]) == wanted && birth(v) < kInfinity)
+          order.push_back({birth(v), v});
     sort_by_value(order);
     return order;
   }
 
  private:
-  std::size_t first_slot(std::int32_t label) const { return static_cast<Word>(label) * 0x9e3779b97f4a7c15 >> shift_; }
+  std::size_t first_slot(std::int32_t label) const {
+    return static_cast<Word>(label) * 0x9e3779b97f4a7c15 >> shift_;
+  }
 
   void index_labels() {
     shift_ = 62 - highest_bit(labels.size() + 1);

@@ -1,0 +1,139 @@
+#include "engine/rips/scan.hpp"
+
+#include <numeric>
+
+namespace mv {
+namespace {
+
+constexpr Index kMostGroups = 1024;
+
+// Groups of a few vertices that the earliest edges join.
+std::vector<Index> group_vertices(const Edges& edges, std::size_t vertices, Index largest, Index& groups) {
+  std::vector<Index> parent(vertices), size(vertices, 1), group(vertices, kNone);
+  std::iota(parent.begin(), parent.end(), 0);
+  const auto root = [&](Index v) {
+    while (parent[v] != v) v = parent[v];
+    return v;
+  };
+  for (std::size_t e = 0; e < std::min(edges.size(), largest * vertices); ++e) {
+    const Index a = root(edges[e].u), b = root(edges[e].v);
+    if (a != b && size[a] + size[b] <= largest) parent[b] = a, size[a] += size[b];
+  }
+  groups = 0;
+  for (Index v = 0; v < vertices; ++v) {
+    Index& number = group[root(v)];
+    if (number == kNone) number = groups++ % kMostGroups;
+    group[v] = number;
+  }
+  groups = std::min(groups, kMostGroups);
+  return group;
+}
+
+// For dense graphs: the adjacency matrix as bits, which grows as the edges enter. Edges between the
+// same two groups have much the same link, so the last one's apex is tried first.
+class BitsetScan {
+ public:
+  BitsetScan(const Edges& edges, std::size_t vertices, LinkMatcher& matcher)
+      : edges_(edges),
+        matcher_(matcher),
+        words_((vertices + 255) / 256 * 4),
+        storage_((vertices + 2) * words_ + 8, 0) {
+    // Rows start on a cache line. The two after the matrix are scratch.
+    matrix_ = storage_.data() + (8 - reinterpret_cast<std::uintptr_t>(storage_.data()) / 8 % 8);
+    link_ = row(static_cast<Index>(vertices));
+    candidates_ = link_ + words_;
+    for (Index v = 0; v < vertices; ++v) row(v)[v / 64] = bit(v), all_.push_back(v);
+    Index groups = 0;
+    group_ = group_vertices(edges, vertices,
+                            static_cast<Index>(std::sqrt(static_cast<double>(vertices)) / 6) + 2, groups);
+    hints_.assign(std::size_t{groups} * (groups + 1) / 2, 0);
+  }
+
+  template <class Isa>
+  void run(Isa isa, Rule* rules) {
+    Pulse pulse;
+    for (Index e = 0; e < edges_.size(); ++e) {
+      pulse.tick(8);
+      const Index u = edges_[e].u, v = edges_[e].v;
+      const Index low = std::min(group_[u], group_[v]), high = group_[u] ^ group_[v] ^ low;
+      Index& hint = hints_[high * (high + 1) / 2 + low];
+      Word *a = row(u), *b = row(v);
+      const bool holds = a[hint / 64] & b[hint / 64] & bit(hint) &&
+                         first_uncovered(isa, a, b, row(hint), words_) == 64 * words_;
+      rules[e] = holds ? cone(hint) : search(isa, e, a, b, hint);
+      a[v / 64] |= bit(v);
+      b[u / 64] |= bit(u);
+    }
+  }
+
+ private:
+  Word* row(Index v) const { return matrix_ + v * words_; }
+
+  // Strikes out candidates as the scan of stars does, but guesses near the last guess: vertices are
+  // numbered along a kd-tree.
+  template <class Isa>
+  Rule search(Isa isa, Index edge, const Word* a, const Word* b, Index& hint) {
+    const std::size_t words = words_;
+    intersect(isa, link_, a, b, b, words);
+    const Word* left = link_;
+    for (Index guess = hint;; left = candidates_) {
+      std::size_t k = guess / 64, tried = 0;
+      for (; tried < words && !left[k]; ++tried) k = k + 1 == words ? 0 : k + 1;
+      if (tried == words) break;
+      const Word later = left[k] & ~bits_below(guess % 64);
+      guess = static_cast<Index>(64 * k + (later ? lowest_bit(later) : highest_bit(left[k])));
+      const std::size_t missed = first_uncovered(isa, link_, link_, row(guess), words);
+      if (missed == 64 * words) return cone(hint = guess);
+      intersect(isa, candidates_, left, row(guess), row(static_cast<Index>(missed)), words);
+    }
+    if (left == link_) return kCritical;
+    return match_link(edge);
+  }
+
+  // Where it will read them often, the matcher gets the link's rows without the words that the link misses.
+  Rule match_link(Index edge) {
+    used_.clear();
+    for (Index k = 0; k < words_; ++k)
+      if (link_[k]) candidates_[used_.size()] = link_[k], used_.push_back(k);
+    const std::size_t words = used_.size();
+    if (2 * words > words_ || matcher_.critical.size() < 4)
+      return matcher_.match(edge, {matrix_, words_, all_.data()}, link_);
+    names_.resize(64 * words);
+    rows_.resize(64 * words * words);
+    for_bits(candidates_, words, [&](std::size_t i) {
+      const Word* from = row(names_[i] = 64 * used_[i / 64] + i % 64);
+      for (std::size_t k = 0; k < words; ++k) rows_[i * words + k] = from[used_[k]];
+    });
+    return matcher_.match(edge, {rows_.data(), words, names_.data()}, candidates_);
+  }
+
+  const Edges& edges_;
+  LinkMatcher& matcher_;
+  std::size_t words_;
+  Buffer<Word> storage_, rows_;
+  Buffer<Index> used_, names_, all_;
+  Word *matrix_, *link_, *candidates_;
+  std::vector<Index> group_, hints_;
+};
+
+}  // namespace
+
+// A star costs about the square of its degree, and an edge in the matrix about one row.
+Scan cheapest_scan(const Edges& edges, std::size_t vertices) {
+  const double rows = static_cast<double>(words_for(vertices)), count = static_cast<double>(edges.size());
+  if (rows * static_cast<double>(vertices) > 16 * count) return Scan::Stars;
+  const std::size_t step = 1 + edges.size() / (16 * vertices + 1);
+  std::vector<double> degree(vertices, 0);
+  double stars = 0;
+  for (std::size_t e = 0; e < edges.size(); e += step) stars += degree[edges[e].u]++ + degree[edges[e].v]++;
+  return rows * count * 1.5 < 2 * stars * static_cast<double>(step * step) ? Scan::Bitsets : Scan::Stars;
+}
+
+Buffer<Rule> scan_bitsets(const Edges& edges, std::size_t vertices, LinkMatcher& matcher) {
+  Buffer<Rule> rules(edges.size());
+  BitsetScan scan(edges, vertices, matcher);
+  dispatch([&](auto isa) { scan.run(isa, rules.data()); });
+  return rules;
+}
+
+}  // namespace mv

@@ -1,0 +1,128 @@
+#include "engine/rips/scan.hpp"
+
+namespace mv {
+namespace {
+
+// A vertex of `link` that is adjacent to all the rest, or kNone. An apex is adjacent to every
+// vertex, so each failed guess, and the vertex that it missed, strike out their non-neighbours.
+template <class Count, class Row>
+Index find_apex(const Word* link, Word* candidates, Count words, Index guess, Row row_of) {
+  for (std::size_t k = 0; k < words; ++k) candidates[k] = link[k];
+  for (;;) {
+    const Word* row = row_of(guess);
+    std::size_t k = 0;
+    Word missed = 0;
+    for (; k < words && !(missed = link[k] & ~row[k]); ++k) continue;
+    if (!missed) return guess;
+    const Word* other = row_of(static_cast<Index>(64 * k + lowest_bit(missed)));
+    for (k = 0; k < words; ++k) candidates[k] &= row[k] & other[k];
+    for (k = 0; k < words && !candidates[k]; ++k) continue;
+    if (k == words) return kNone;
+    guess = static_cast<Index>(64 * k + lowest_bit(candidates[k]));
+  }
+}
+
+// For sparse graphs: tabulates the ranks among one vertex's neighbours, and reads the links of its
+// edges off that table. Each edge belongs to its end of lower degree, which keeps hubs cheap.
+class StarScan {
+ public:
+  StarScan(const Adjacency& adjacency, LinkMatcher& matcher)
+      : adjacency_(adjacency),
+        owned_(adjacency.one_sided()),
+        matcher_(matcher),
+        place_(adjacency.size(), kNone) {}
+
+  void run(Rule* rules) {
+    for (Index u = 0; u < adjacency_.size(); ++u) {
+      const Span<Neighbour> owned = owned_[u];
+      if (!owned.size()) continue;
+      for (const Neighbour& edge : owned) prefetch(rules + edge.rank);
+      tabulate(u, owned[owned.size() - 1].rank);
+      for (const Neighbour& edge : owned) {
+        const Index i = place_[edge.vertex];
+        rules[edge.rank] = i <= 64 ? classify(i, edge.rank, std::integral_constant<std::size_t, 1>{})
+                                   : classify(i, edge.rank, words_for(i));
+        pulse_.tick(i);
+      }
+      for (const Index v : names_) place_[v] = kNone;
+    }
+  }
+
+ private:
+  void tabulate(Index u, std::int32_t last_rank) {
+    names_.clear();
+    centre_ = adjacency_[u].begin();
+    for (const Neighbour& n : adjacency_[u]) {
+      if (n.rank > last_rank) break;
+      place_[n.vertex] = static_cast<Index>(names_.size());
+      names_.push_back(n.vertex);
+    }
+    // One spare row and column take the writes for vertices outside the star, which saves a branch.
+    const Index size = static_cast<Index>(names_.size());
+    stride_ = (size + 16) / 16 * 16;
+    ranks_.resize(std::max(ranks_.size(), (size + 1) * stride_));
+    std::int32_t* ranks = ranks_.data();
+    std::memset(ranks, 0x7f, size * stride_ * sizeof *ranks);
+    const Index* const place = place_.data();
+    for (std::size_t i = 0; i < size; ++i) {
+      std::int32_t *const row = ranks + i * stride_, *const column = ranks + i;
+      for (const Neighbour n : owned_[names_[i]]) {
+        const std::size_t j = std::min(place[n.vertex], size);
+        row[j] = column[j * stride_] = n.rank;
+      }
+      row[i] = -1;
+    }
+    pulse_.tick(std::size_t{size} * size / 8);
+    bits_.resize(std::max(bits_.size(), (size + 2) * words_for(size)));
+  }
+
+  // The neighbours are in rank order, so the link of the edge to the i-th lies among the first i.
+  template <class Count>
+  Rule classify(Index i, std::int32_t rank, Count words) {
+    Word *link = bits_.data(), *candidates = link + words, *rows = candidates + words;
+    const auto read_row = [&](std::size_t j, Word* out) {
+      for (std::size_t k = 0; k < words; ++k)
+        out[k] = less_than(&ranks_[j * stride_ + 64 * k], std::min<std::size_t>(64, i - 64 * k), rank);
+      return out;
+    };
+    const auto row_of = [&](std::size_t j) { return read_row(j, rows + j * words); };
+    read_row(i, link);
+    link[words - 1] &= bits_below(i - 64 * (words - 1));
+
+    // The vertex that joined the link first tends to lie in its middle.
+    Word earliest = ~Word{0};
+    const std::int32_t* to_other_end = &ranks_[i * stride_];
+    const Neighbour* to_centre = centre_;
+    for_bits(link, words, [&](std::size_t j) {
+      earliest =
+          std::min(earliest, static_cast<Word>(std::max(to_other_end[j], to_centre[j].rank)) << 32 | j);
+    });
+    if (earliest == ~Word{0}) return kCritical;
+    const Index apex = find_apex(link, candidates, words, static_cast<Index>(earliest), row_of);
+    if (apex != kNone) return cone(names_[apex]);
+    for_bits(link, words, row_of);
+    return matcher_.match(static_cast<Index>(rank), {rows, words, names_.data()}, link);
+  }
+
+  const Adjacency& adjacency_;
+  Adjacency owned_;
+  LinkMatcher& matcher_;
+  const Neighbour* centre_ = nullptr;
+  std::vector<Index> place_;
+  Buffer<Index> names_;
+  Buffer<std::int32_t> ranks_;
+  std::size_t stride_ = 0;
+  Buffer<Word> bits_;
+  Pulse pulse_;
+};
+
+}  // namespace
+
+Buffer<Rule> scan_stars(const Edges& edges, const Adjacency& adjacency, LinkMatcher& matcher) {
+  Buffer<Rule> rules(edges.size());
+  StarScan scan(adjacency, matcher);
+  dispatch([&](auto) { scan.run(rules.data()); });
+  return rules;
+}
+
+}  // namespace mv
