@@ -14,7 +14,8 @@ class Reduction:
     def bars(self) -> Floats: ...
     def project(self, chains: Int32s, lift: bool, /) -> tuple[Int32s, Int32s]:
         """The chains' coordinates and, if asked for, their lifts."""
-    def include(self, coordinates: Int32s, /) -> Int32s: ...
+    def include(self, coordinates: Int32s, /, in_parts: bool = False) -> Int32s:
+        """The chains with these coordinates. Chains in parts can be projected, but not lifted."""
     def name(self, generators: Int32s, witness: bool, /) -> Int32s:
         """Each generator's critical cell or, with `witness`, what gives that cell its value."""
 

@@ -4,6 +4,10 @@ A chain's row is ``SOURCE, LABEL, DIMENSION, COEFFICIENT`` and then the name of 
 vertices, padded with -1, or a cube's coordinates on the doubled grid. A row of coordinates has a
 ``GENERATOR`` in place of the dimension, and no cell. Rows with the same source and label are one
 chain. In a piece, generator 2b is the birth of bar b and 2b + 1 its death.
+
+The generators of an overlap run through the same cells many times over. So on their last step, to the
+patches, they travel in parts: a chain with a negative label, one for each critical cell, is sent
+once, and a row whose name is that label stands for all of it.
 """
 
 from collections import defaultdict
@@ -41,14 +45,19 @@ def signed_sum(terms: Sequence[tuple[int, Int32s]]) -> Int32s:
     for sign, chains in terms:
         end += len(chains)
         if sign < 0:
-            rows[end - len(chains) : end, COEFFICIENT] *= -1
+            _negate(rows[end - len(chains) : end], True)
     return rows
 
 
 def alternate(chains: Int32s) -> Int32s:
     """Multiply each q-chain by (-1)^q, in place: this makes the Čech differential anticommute with d."""
-    chains[:, COEFFICIENT] *= 1 - 2 * (chains[:, DIMENSION] & 1)
+    _negate(chains, chains[:, DIMENSION] & 1 == 1)
     return chains
+
+
+def _negate(rows: Int32s, chosen: Numbers | bool) -> None:
+    # A part takes its sign from the row that stands for it.
+    rows[:, COEFFICIENT] *= 1 - 2 * ((rows[:, LABEL] >= 0) & chosen).view(np.int8)
 
 
 class Post:

@@ -54,19 +54,18 @@ def sweep_patch(piece: Piece, request: Request, inbox: Inbox) -> Outcome:
 
 
 def sweep_intersection(
-    piece: Piece, request: Request, inboxes: dict[int, Inbox], share: int, shares: int
+    piece: Piece, request: Request, inboxes: dict[int, Inbox], last_step: bool
 ) -> list[tuple[Outcome, Int32s]]:
     """Reduce an intersection once, for all the nerve simplices that have it.
 
     Each projects what arrived, and sends on its own generators less the lifts of what arrived.
-    A large intersection is spread over several tasks, each of which sends its `share` of the generators.
+    On the `last_step` the faces are patches.
     """
     reduction = piece.reduce(request)
     bars = reduction.bars()
     generators = _generators(bars, reduction.offsets, np.arange(len(bars), dtype=np.int32), request.max_dim)
     labels = np.arange(len(generators.numbers))
-    labels = labels[generators.numbers // 2 % shares == share]  # By bar: deaths cost most.
-    own = reduction.include(coordinates(0, labels, generators.numbers[labels], 1))
+    own = reduction.include(coordinates(0, labels, generators.numbers, 1), in_parts=last_step)
     results = []
     for simplex, inbox in inboxes.items():
         own[:, SOURCE] = simplex

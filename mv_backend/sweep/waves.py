@@ -22,8 +22,6 @@ from .workers import Task, Workers
 TASK_WORK = 500
 #: Including all its generators makes an intersection cost about this many times a patch of its size.
 OVERLAP_WORK = 4
-#: An intersection that would hold up its wave is shared out, in tasks of at least this much work.
-SHARE_WORK, MOST_SHARES = 30_000, 4
 
 Group = tuple[int, ...]
 
@@ -71,12 +69,10 @@ def run_sweep(plan: Plan, n_jobs: int | None, progress: bool | str) -> Sweep:
     with Workers(n_jobs, progress, work, at_once=plan.workers) as workers:
         for wave in waves:
             found = workers.run(sweep_intersection, list(wave.values()))
-            for (group, share), results in zip(wave, found, strict=True):
-                for k, (outcome, chains) in zip(group, results, strict=True):
+            for group, results in zip(wave, found, strict=True):
+                for k, (outcomes[k], chains) in zip(group, results, strict=True):
+                    post.inboxes.pop(k, None)
                     post.send(k, chains)
-                    if share == 0:
-                        outcomes[k] = outcome
-                        post.inboxes.pop(k, None)
         for k, outcome in zip(patches, workers.run(sweep_patch, list(patches.values())), strict=True):
             outcomes[k] = outcome
     end = time.perf_counter()
@@ -85,8 +81,8 @@ def run_sweep(plan: Plan, n_jobs: int | None, progress: bool | str) -> Sweep:
     return Sweep(plan, glue(nerve, outcomes), final, post.bytes_sent, (start, end))
 
 
-def _intersection_tasks(plan: Plan, p: int, post: Post) -> dict[tuple[Group, int], Task]:
-    """The tasks of one wave, by the p-simplices that have the same intersection, and by share."""
+def _intersection_tasks(plan: Plan, p: int, post: Post) -> dict[Group, Task]:
+    """One task for each set of p-simplices that have the same intersection."""
     nerve, cover = plan.nerve, plan.cover
     groups = defaultdict(list)
     for k, members in nerve.of_dimension(p):
@@ -95,26 +91,18 @@ def _intersection_tasks(plan: Plan, p: int, post: Post) -> dict[tuple[Group, int
         load.work / max(cover.count_vertices(m), 1)
         for load, m in zip(cover.loads, cover.members, strict=True)
     ]
-    works = {}
-    for group in map(tuple, groups.values()):
-        size = cover.count_vertices(nerve.members[group[0]])
-        works[group] = TASK_WORK * len(group) + OVERLAP_WORK * size * density[nerve.simplices[group[0]][0]]
-    fair = max(sum(works.values()) / plan.workers, SHARE_WORK)
     tasks = {}
-    for group, work in works.items():
-        name = f"the intersection of patches {', '.join(map(str, nerve.simplices[group[0]]))}"
-        shares = min(max(round(work / fair), 1), MOST_SHARES)
-        for share in range(shares):
-            arguments = partial(_intersection_arguments, plan, p, group, post, share, shares)
-            tasks[group, share] = Task(name, work / shares, arguments)
+    for group in map(tuple, groups.values()):
+        simplex, size = nerve.simplices[group[0]], cover.count_vertices(nerve.members[group[0]])
+        work = TASK_WORK * len(group) + OVERLAP_WORK * size * density[simplex[0]]
+        name = f"the intersection of patches {', '.join(map(str, simplex))}"
+        tasks[group] = Task(name, work, partial(_intersection_arguments, plan, p, group, post))
     return tasks
 
 
-def _intersection_arguments(
-    plan: Plan, p: int, group: Group, post: Post, share: int, shares: int
-) -> tuple[Any, ...]:
-    inboxes: dict[int, Inbox] = {k: [] if share else post.inboxes.get(k, []) for k in group}
-    return plan.cut(group[0]), request_for(p, plan.max_dim, plan.field), inboxes, share, shares
+def _intersection_arguments(plan: Plan, p: int, group: Group, post: Post) -> tuple[Any, ...]:
+    inboxes: dict[int, Inbox] = {k: post.inboxes.get(k, []) for k in group}
+    return plan.cut(group[0]), request_for(p, plan.max_dim, plan.field), inboxes, p == 1
 
 
 def _patch_arguments(plan: Plan, patch: int, post: Post) -> tuple[Any, ...]:

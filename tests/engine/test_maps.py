@@ -82,6 +82,19 @@ def test_identities(kind, field):
     assert lifts > 20
 
 
+@pytest.mark.parametrize("kind", MAKERS)
+def test_chains_in_parts_project_back_to_their_generators(kind):
+    for seed in range(20):
+        complex, oracle = MAKERS[kind](np.random.default_rng(seed), TOP)
+        reduction = Maps(complex, cells_of(oracle), 5).reduction
+        exists = reduction.bars().ravel() < np.inf
+        exists[2 * reduction.offsets[TOP] + 1 :: 2] = False
+        wanted = coordinates(7, np.flatnonzero(exists), np.flatnonzero(exists), 3)
+        parts = reduction.include(wanted, in_parts=True)
+        assert (parts[:, LABEL] < 0).any() == exists.any()
+        np.testing.assert_array_equal(reduction.project(parts, False)[0], wanted)
+
+
 def test_both_link_scans_agree():
     for seed in range(100):
         complex, _ = random_graph(np.random.default_rng(seed), 0)

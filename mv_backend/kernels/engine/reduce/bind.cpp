@@ -68,13 +68,16 @@ void bind_reduction(nb::module_& module) {
              return std::pair(as_table(std::move(coordinates), kHeader),
                               as_table(std::move(lifted), kHeader + self.width));
            })
-      .def("include",
-           [](Reduction& self, In<std::int32_t, 2> coordinates) {
-             require(coordinates.shape(1) == kHeader, "the coordinates have the wrong width");
-             return as_table(
-                 using_alone(self, [&] { return self.include(coordinates.data(), coordinates.shape(0)); }),
-                 kHeader + self.width);
-           })
+      .def(
+          "include",
+          [](Reduction& self, In<std::int32_t, 2> coordinates, bool in_parts) {
+            require(coordinates.shape(1) == kHeader, "the coordinates have the wrong width");
+            return as_table(
+                using_alone(self,
+                            [&] { return self.include(coordinates.data(), coordinates.shape(0), in_parts); }),
+                kHeader + self.width);
+          },
+          nb::arg(), nb::arg("in_parts") = false)
       .def("name", [](Reduction& self, In<std::int32_t> generators, bool witness) {
         return as_table(
             using_alone(self, [&] { return self.name(generators.data(), generators.size(), witness); }),

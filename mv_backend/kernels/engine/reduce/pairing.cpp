@@ -56,8 +56,11 @@ void Pairing::reduce_rows() {
         const Index owner = birth_of_[last - lead.index];
         const Span<Term> other = reduced_at[owner] == kNone ? rows[owner] : reduced[reduced_at[owner]];
         const Coeff k = field_.multiply(lead.coeff, field_.inverse(other[0].coeff)), minus = field_.negate(k);
-        for (std::size_t i = 1; i < other.size(); ++i)
-          work.add(last - other[i].index, field_.multiply(minus, other[i].coeff));
+        const Span<Term> rest{other.begin() + 1, other.end()};
+        if (minus == 1)  // Always so over F2.
+          for (const Term t : rest) work.add(last - t.index, t.coeff);
+        else
+          for (const Term t : rest) work.add(last - t.index, field_.multiply(minus, t.coeff));
         log_.push_back({owner, {b, k}});
         pulse_.tick(other.size());
       }

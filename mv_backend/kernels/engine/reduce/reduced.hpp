@@ -31,28 +31,53 @@ class Reduced final : public Reduction {
 
   void project(const std::int32_t* chains, std::size_t rows, Rows& coordinates, Rows* lifted) override {
     Chain chain, lift;
-    Terms terms, contracted;
+    Terms terms, below, contracted;
+    Columns parts;  // For each part of the current source: its flow, and that of its boundary.
+    std::vector<std::pair<Index, int>> part_at;  // By ~label: the first of those columns, and the dimension.
+    std::int32_t source = -1;
     for_labels(chains, rows, kHeader + width, [&](const std::vector<const std::int32_t*>& group) {
       const std::int32_t* label = group[0];
       const int q = label[2];
       if (q < 0 || q >= static_cast<int>(pairings_.size())) not_in_piece();
-      chain.clear();
+      if (std::exchange(source, label[0]) != label[0]) parts = {}, part_at.clear();
+      chain.clear(), terms.clear(), below.clear();
       for (const std::int32_t* row : group) {
-        Cell cell;
+        const Coeff k = field_.from_integer(row[3]);
         if (row[2] != q) not_in_piece();
-        const bool flipped = gradient_.decode(q, row + kHeader, cell);
-        if (const Coeff k = field_.from_integer(row[3]))
-          chain.push_back({cell, field_.with_sign(k, flipped)});
+        if (row[kHeader] >= 0) {
+          Cell cell;
+          const bool flipped = gradient_.decode(q, row + kHeader, cell);
+          if (k) chain.push_back({cell, field_.with_sign(k, flipped)});
+          continue;
+        }
+        const auto part = static_cast<std::size_t>(~row[kHeader]);
+        if (lifted || part >= part_at.size() || part_at[part].second != q) not_in_piece();
+        for (const Term& t : parts[part_at[part].first])
+          terms.push_back({t.index, field_.multiply(k, t.coeff)});
+        for (const Term& t : parts[part_at[part].first + 1])
+          below.push_back({t.index, field_.multiply(k, t.coeff)});
       }
+      for (const CellTerm& t : chain) morse_.add_flow(q, t.index, t.coeff, terms);
+      for (const CellTerm& t : morse_.boundary(q, chain)) morse_.add_flow(q - 1, t.index, t.coeff, below);
+      if (label[1] < 0) {
+        const auto part = static_cast<std::size_t>(~label[1]);
+        if (part >= rows) not_in_piece();
+        part_at.resize(std::max(part_at.size(), part + 1), {0, -1});
+        part_at[part] = {checked_index(parts.size()), q};
+        for (Terms* flow : {&terms, &below}) collect(*flow, field_), parts.terms.append(*flow), parts.close();
+        return;
+      }
+
       const auto emit = [&](Index generator, Coeff k) {
         coordinates.append({label[0], label[1], as_int(generator), as_int(k)});
       };
       // A death's coordinate is that of its birth in the chain's boundary.
-      if (q > 0)
-        for (const Term& t : to_coordinates(q - 1, morse_.boundary(q, chain), terms))
-          if (bar_of_[q - 1][t.index] != kNone) emit(2 * bar_of_[q - 1][t.index] + 1, t.coeff);
+      if (q > 0) pairings_[q - 1].to_coordinates(below);
+      for (const Term& t : below)
+        if (bar_of_[q - 1][t.index] != kNone) emit(2 * bar_of_[q - 1][t.index] + 1, t.coeff);
+      pairings_[q].to_coordinates(terms);
       contracted.clear();
-      for (const Term& t : to_coordinates(q, chain, terms)) {
+      for (const Term& t : terms) {
         if (bar_of_[q][t.index] != kNone)
           emit(2 * bar_of_[q][t.index], t.coeff);
         else
@@ -67,8 +92,10 @@ class Reduced final : public Reduction {
     });
   }
 
-  Rows include(const std::int32_t* coordinates, std::size_t rows) override {
+  Rows include(const std::int32_t* coordinates, std::size_t rows, bool in_parts) override {
     Rows out;
+    std::vector<std::vector<Index>> part_of(gradient_.critical.size());  // By dimension and critical cell.
+    Index parts = 0;
     for_labels(coordinates, rows, kHeader, [&](const std::vector<const std::int32_t*>& group) {
       const int q = dimension_of(group[0][2]);
       Terms terms, below, excess;  // `below` holds the coordinates of the chain's boundary.
@@ -90,8 +117,18 @@ class Reduced final : public Reduction {
         pairings_[q - 1].to_filling(below);
         terms.append(below);
       }
-      const Chain chain = morse_.expand(q, terms);
-      write(group[0], q, chain, out);
+      if (!in_parts) return write(group[0], q, morse_.expand(q, terms), out);
+      if (group[0][0] != coordinates[0]) throw std::invalid_argument("parts need a single source");
+      part_of[q].resize(gradient_.critical[q].size(), kNone);
+      for (const Term& t : terms) {
+        if (part_of[q][t.index] != kNone) continue;
+        const std::int32_t label[] = {group[0][0], ~as_int(part_of[q][t.index] = checked_index(parts++))};
+        write(label, q, morse_.expand(q, Terms(1, {t.index, 1})), out);
+      }
+      for (const Term& t : terms) {
+        out.append({group[0][0], group[0][1], q, as_int(t.coeff), ~as_int(part_of[q][t.index])});
+        out.pad(width - 1, -1);
+      }
     });
     return out;
   }
@@ -167,13 +204,6 @@ class Reduced final : public Reduction {
     if (generator < 0 || bar >= births_.size()) no_such_generator();
     return static_cast<int>(std::upper_bound(offsets.begin(), offsets.end(), bar) - offsets.begin()) - 1 +
            generator % 2;
-  }
-
-  Terms& to_coordinates(int q, const Chain& chain, Terms& terms) {
-    terms.clear();
-    for (const CellTerm& t : chain) morse_.add_flow(q, t.index, t.coeff, terms);
-    pairings_[q].to_coordinates(terms);
-    return terms;
   }
 
   // Calls visit(rows) for each label, in ascending order. Rows come in runs of one label.

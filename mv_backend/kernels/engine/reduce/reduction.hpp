@@ -13,6 +13,7 @@ namespace mv {
 // that says which chain the term belongs to:
 //   chain        label, label, dimension, coefficient, the cell's name (`width` numbers)
 //   coordinates  label, label, generator, coefficient
+// A chain with a negative second label is a part. A name that is such a label stands for that part.
 using Rows = Buffer<std::int32_t>;
 constexpr std::size_t kHeader = 4;
 
@@ -30,7 +31,7 @@ class Reduction {
 
   // `lifted` may be null.
   virtual void project(const std::int32_t* chains, std::size_t rows, Rows& coordinates, Rows* lifted) = 0;
-  virtual Rows include(const std::int32_t* coordinates, std::size_t rows) = 0;
+  virtual Rows include(const std::int32_t* coordinates, std::size_t rows, bool in_parts) = 0;
   // For each generator its critical cell, or what gives that cell its value; -1 for a missing death.
   virtual Rows name(const std::int32_t* generators, std::size_t count, bool witness) = 0;
 

@@ -48,18 +48,33 @@ Rule LinkMatcher::match_components(const Word* set) {
   std::copy(set, set + words, unreached);
   std::fill(frontier, frontier + words, 0);
   const Index apex = first_bit(set, words);
-  for (Index next = apex;;) {
-    const Word* row = graph_.row(next);
-    Word left = 0;
-    for (std::size_t k = 0; k < words; ++k) {
-      frontier[k] |= row[k] & unreached[k];
-      left |= unreached[k] &= ~row[k];
+  return dispatch([&](auto) {
+    std::size_t turn = 0;
+    for (Index next = apex;;) {
+      const Word* row = graph_.row(next);
+      Word left = 0;
+      for (std::size_t k = 0; k < words; ++k) {
+        frontier[k] |= row[k] & unreached[k];
+        left |= unreached[k] &= ~row[k];
+      }
+      if (!left) return cone(graph_.name(apex));
+      frontier[next / 64] &= ~bit(next);
+      pulse_.tick(words);
+
+      // An unreached vertex that touches the reached ones brings in far more than one of the frontier.
+      do turn = turn + 1 == words ? 0 : turn + 1;
+      while (!unreached[turn]);
+      next = static_cast<Index>(64 * turn + lowest_bit(unreached[turn]));
+      Word touches = 0;
+      for (std::size_t k = 0; k < words; ++k) touches |= graph_.row(next)[k] & frontier[k];
+      if (touches) continue;
+      const Index waiting = first_bit(frontier, words);
+      if (waiting == kNone)
+        list_critical(graph_.name(next));
+      else
+        next = waiting;
     }
-    if (!left) return cone(graph_.name(apex));
-    frontier[next / 64] &= ~bit(next);
-    next = first_bit(frontier, words);
-    if (next == kNone) list_critical(graph_.name(next = first_bit(unreached, words)));
-  }
+  });
 }
 
 // Taking the best connected outsider next keeps the sets below it connected, and critical cells few.

@@ -104,10 +104,12 @@ class Accumulator {
 
   void add(Index i, Coeff k) {
     coeffs_[i] = static_cast<std::uint16_t>(field_.add(coeffs_[i], k));
+    if (!low_[i >> 6]) {
+      middle_[i >> 12] |= bit(i >> 6);
+      high_[i >> 18] |= bit(i >> 12);
+      top_ = std::max<std::size_t>(top_, i >> 18);
+    }
     low_[i >> 6] |= bit(i);
-    middle_[i >> 12] |= bit(i >> 6);
-    high_[i >> 18] |= bit(i >> 12);
-    top_ = std::max<std::size_t>(top_, i >> 18);
   }
 
   bool pop(Term& term) {
