@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mv_backend import _engine
 from mv_backend._arrays import Floats, Int32s
 from mv_backend.complexes import Piece, Request
 
-from .chains import CELL, GENERATOR, SOURCE, Inbox, alternate, coordinates, signed_sum
+from .chains import CELL, COEFFICIENT, GENERATOR, SOURCE, Inbox, alternate, coordinates, signed_sum
 
 NO_COORDINATES = np.zeros((0, CELL), dtype=np.int32)
 
@@ -41,11 +42,12 @@ def request_for(p: int, max_dim: int, field: int) -> Request:
 def sweep_patch(piece: Piece, request: Request, inbox: Inbox) -> Outcome:
     """Reduce a patch, and project what arrived. A patch has no faces, so it sends nothing on."""
     reduction = piece.reduce(request)
+    boundaries = _project(reduction, inbox, request.field)
     bars, offsets = reduction.bars(), reduction.offsets
+    del reduction  # It is most of the task's memory.
     by_dimension = [slice(offsets[q], offsets[q + 1]) for q in range(request.max_dim + 1)]
-    if not inbox:
+    if not len(boundaries):
         return Outcome(NO_GENERATORS, NO_COORDINATES, [bars[part] for part in by_dimension])
-    boundaries, _ = reduction.project(signed_sum(inbox), False)
     touched = np.zeros(len(bars), dtype=bool)
     touched[boundaries[:, GENERATOR] >> 1] = True
     generators = _generators(bars, offsets, np.flatnonzero(touched).astype(np.int32), request.max_dim + 1)
@@ -76,6 +78,16 @@ def sweep_intersection(
             terms.append((-1, lifts))
         results.append((Outcome(generators, boundaries, []), alternate(signed_sum(terms))))
     return results
+
+
+def _project(reduction: _engine.Reduction, inbox: Inbox, field: int) -> Int32s:
+    if len(inbox) != 1:
+        return reduction.project(signed_sum(inbox), False)[0] if inbox else NO_COORDINATES
+    # A lone overlap is a large one, and is read where it lies.
+    sign, chains = inbox[0]
+    found = reduction.project(chains, False)[0]
+    found[:, COEFFICIENT] = sign * found[:, COEFFICIENT] % field
+    return found
 
 
 def _generators(bars: Floats, offsets: list[int], chosen: Int32s, top: int) -> Generators:

@@ -163,7 +163,7 @@ class Reduced final : public Reduction {
     if (gradient_.shortcut_boundary(q, morse_.positive(q - 1), boundary)) return boundary;
     const Buffer<Valued>& cells = gradient_.critical[q];
     boundary.starts.reserve(cells.size() + 1);
-    boundary.terms.reserve(3 * cells.size());
+    boundary.terms.reserve((q + 1) * cells.size());
     const Neighbourhood near = by_neighbourhood(gradient_, q);
     Chain faces;
     for (const Cell cell : near.cells) {

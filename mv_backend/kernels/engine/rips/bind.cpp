@@ -34,11 +34,16 @@ Reduce reduce_points(In<double, 2> points, double magnitude, double threshold, I
   const Shape shape = simplicial_shape(max_dim, relations, width);
   const Field field(prime);
   Vertices vertices = read_vertices(labels, shared);
-  const PointTree tree(points.data(), points.shape(0), points.shape(1), magnitude, threshold);
   Edges edges;
-  if (shape.top() > 0)
-    edges = tree.pairs_within(is_alone(vertices) ? tree.enclosing_radius(threshold) : threshold);
-  FlagGradient gradient(std::move(vertices), tree.rows(), nullptr, std::move(edges), shape, field, method);
+  std::vector<Index> positions;
+  {
+    const PointTree tree(points.data(), points.shape(0), points.shape(1), magnitude, threshold);
+    if (shape.top() > 0)
+      edges = tree.pairs_within(is_alone(vertices) ? tree.enclosing_radius(threshold) : threshold);
+    positions = tree.rows();
+  }
+  FlagGradient gradient(std::move(vertices), std::move(positions), nullptr, std::move(edges), shape, field,
+                        method);
   return std::make_unique<Reduced<FlagGradient>>(std::move(gradient), shape, field);
 }
 

@@ -18,21 +18,22 @@ struct Neighbour {
   std::int32_t rank;
 };
 
-// For each vertex some of its edges, by rank.
+// For each vertex its edges, by rank.
 class Adjacency {
  public:
   Adjacency() = default;
 
-  // Both ends hold each edge.
-  Adjacency(Span<Edge> edges, std::size_t vertices) : starts_(vertices + 2, 0) {
+  template <class Ends>
+  Adjacency(const Ends* edges, std::size_t count, std::size_t vertices) : starts_(vertices + 2, 0) {
     Pulse pulse;
-    for (const Edge& edge : edges) ++starts_[edge.u + 2], ++starts_[edge.v + 2], pulse.tick();
+    for (std::size_t e = 0; e < count; ++e)
+      ++starts_[edges[e].u + 2], ++starts_[edges[e].v + 2], pulse.tick();
     for (std::size_t v = 2; v < starts_.size(); ++v) starts_[v] += starts_[v - 1];
     entries_.resize(starts_.back());
     Index* const next = starts_.data() + 1;
     Neighbour* const entries = entries_.data();
-    for (std::size_t e = 0; e < edges.size(); ++e) {
-      const Edge& ahead = edges[std::min(e + 16, edges.size() - 1)];
+    for (std::size_t e = 0; e < count; ++e) {
+      const Ends& ahead = edges[std::min(e + 16, count - 1)];
       prefetch(entries + next[ahead.u]), prefetch(entries + next[ahead.v]);
       entries[next[edges[e].u]++] = {edges[e].v, static_cast<std::int32_t>(e)};
       entries[next[edges[e].v]++] = {edges[e].u, static_cast<std::int32_t>(e)};
@@ -41,41 +42,49 @@ class Adjacency {
     starts_.pop_back();
   }
 
-  // Each edge at its end of lower degree only.
-  Adjacency one_sided() const {
-    Adjacency result;
-    result.entries_.resize(entries_.size() / 2 + 1);
-    Pulse pulse;
-    Index count = 0;
-    for (Index u = 0; u < size(); ++u) {
-      const Word own = Word{degree(u)} << 32 | u;
-      for (const Neighbour& n : (*this)[u]) {
-        result.entries_[count] = n;
-        count += own < (Word{degree(n.vertex)} << 32 | n.vertex);
-      }
-      result.starts_.push_back(count);
-      pulse.tick(1 + degree(u));
-    }
-    return result;
-  }
-
   std::size_t size() const { return starts_.size() - 1; }
-  Index degree(Index v) const { return starts_[v + 1] - starts_[v]; }
   Span<Neighbour> operator[](Index v) const {
     return {entries_.data() + starts_[v], entries_.data() + starts_[v + 1]};
   }
 
-  // The rank of an edge that both ends hold, or kNone. Flows run along early edges, which come first.
+ protected:
+  Buffer<Index> starts_ = Buffer<Index>(1, 0);
+  Buffer<Neighbour> entries_;
+};
+
+// Each edge at its end of lower degree only, so that no list is long even where a vertex is a hub.
+class OwnedEdges : public Adjacency {
+ public:
+  OwnedEdges() = default;
+
+  explicit OwnedEdges(const Adjacency& all) : degrees_(all.size()) {
+    std::size_t ends = 0;
+    for (Index v = 0; v < all.size(); ++v) ends += degrees_[v] = static_cast<Index>(all[v].size());
+    entries_.resize(ends / 2 + 1);
+    Pulse pulse;
+    Index count = 0;
+    for (Index u = 0; u < all.size(); ++u) {
+      for (const Neighbour n : all[u]) {
+        entries_[count] = n;
+        count += owns(u, n.vertex);
+      }
+      starts_.push_back(count);
+      pulse.tick(1 + all[u].size());
+    }
+  }
+
+  // The rank of an edge, or kNone. Flows run along early edges, which come first.
   Index find(Index u, Index v) const {
-    if (4 * Word{degree(v)} < degree(u)) std::swap(u, v);  // Never search a hub.
-    for (const Neighbour& n : (*this)[u])
-      if (n.vertex == v) return static_cast<Index>(n.rank);
+    const Index owner = owns(u, v) ? u : v, other = u ^ v ^ owner;
+    for (const Neighbour& n : (*this)[owner])
+      if (n.vertex == other) return static_cast<Index>(n.rank);
     return kNone;
   }
 
  private:
-  Buffer<Index> starts_ = Buffer<Index>(1, 0);
-  Buffer<Neighbour> entries_;
+  bool owns(Index u, Index v) const { return (Word{degrees_[u]} << 32 | u) < (Word{degrees_[v]} << 32 | v); }
+
+  Buffer<Index> degrees_;
 };
 
 }  // namespace mv

@@ -9,7 +9,6 @@ FlagGradient::FlagGradient(Vertices vertices, std::vector<Index> positions, cons
       positions_(std::move(positions)),
       at_position_(positions_.size()),
       age_(positions_.size(), kNone),
-      edges_(std::move(edges)),
       minus_one_(field.negate(1)),
       corners_(critical.size() + 1),
       face_(corners_.size()),
@@ -20,26 +19,31 @@ FlagGradient::FlagGradient(Vertices vertices, std::vector<Index> positions, cons
   for (Index age = 0; age < critical[0].size(); ++age) age_[critical[0][age].cell] = age;
   if (shape.top() == 0) return;
 
-  checked_index(edges_.size());
-  sort_by_value(edges_);
+  checked_index(edges.size());
+  sort_by_value(edges);
   LinkMatcher matcher(shape.top());
   if (shape.max_dim == 0) {
-    rules_.assign(edges_.size(), kCritical);  // Union-find is quicker than any matching.
-  } else if ((method == Scan::Cheapest ? cheapest_scan(edges_, positions_.size()) : method) == Scan::Stars) {
-    index_edges(edges_.size());
-    rules_ = scan_stars(edges_, adjacency_, matcher);
+    rules_.assign(edges.size(), kCritical);  // Union-find is quicker than any matching.
+  } else if ((method == Scan::Cheapest ? cheapest_scan(edges, positions_.size()) : method) == Scan::Stars) {
+    const Adjacency all(edges.data(), indexed_ = edges.size(), positions_.size());
+    adjacency_ = OwnedEdges(all);
+    rules_ = scan_stars(edges, all, adjacency_, matcher);
   } else {
-    rules_ = scan_bitsets(edges_, positions_.size(), matcher);
+    rules_ = scan_bitsets(edges, positions_.size(), matcher);
   }
-  for (Index e = 0; e < edges_.size(); ++e) {
+  for (Index e = 0; e < edges.size(); ++e) {
     pulse_.tick();
     if (rules_[e] != kCritical) continue;
     rules_[e] += 4 * static_cast<Index>(critical[1].size());
-    critical[1].push_back({edges_[e].value, e});
+    critical[1].push_back({edges[e].value, e});
   }
   branches_ = std::move(matcher.branches);
   for (int q = 0; q <= shape.top(); ++q) simplices_.emplace_back(q);
-  for (int q = 2; q <= shape.top(); ++q) number_critical_simplices(q, matcher.critical[q]);
+  for (int q = 2; q <= shape.top(); ++q) number_critical_simplices(q, matcher.critical[q], edges);
+  edges_.reserve(edges.size());
+  for (const Edge& edge : edges) edges_.push_back({edge.u, edge.v}), pulse_.tick();
+  edges = {};
+
   // Flows only go back in time, and in a dense graph most edges come after the last critical cell.
   std::size_t reached = 0;
   for (int q = 1; q <= shape.top() && shape.max_dim > 0; ++q)
@@ -50,17 +54,17 @@ FlagGradient::FlagGradient(Vertices vertices, std::vector<Index> positions, cons
 
 void FlagGradient::index_edges(std::size_t count) {
   if (count <= indexed_ && adjacency_.size() == positions_.size()) return;
-  adjacency_ = Adjacency({edges_.begin(), edges_.begin() + count}, positions_.size());
+  adjacency_ = OwnedEdges(Adjacency(edges_.data(), count, positions_.size()));
   indexed_ = count;
 }
 
-void FlagGradient::number_critical_simplices(int q, const Buffer<Index>& rows) {
+void FlagGradient::number_critical_simplices(int q, const Buffer<Index>& rows, const Edges& edges) {
   Buffer<Valued>& cells = critical[q];
   for (std::size_t at = 0; at < rows.size(); at += q) cells.push_back({static_cast<double>(rows[at]), at});
   sort_by_value(cells);
   simplices_[q].reserve(cells.size());
   for (Valued& cell : cells) {
-    cell = {edges_[rows[cell.cell]].value, simplices_[q].intern(&rows[cell.cell])};
+    cell = {edges[rows[cell.cell]].value, simplices_[q].intern(&rows[cell.cell])};
     pulse_.tick(8);
   }
 }
@@ -91,7 +95,7 @@ Index FlagGradient::toggled(int q, Cell cell) const {
 void FlagGradient::unpack(int q, Cell cell, Index* corners) const {
   corners[0] = static_cast<Index>(cell);
   if (q == 0) return;
-  const Edge& edge = edges_[latest_edge(q, cell)];
+  const Ends& edge = edges_[latest_edge(q, cell)];
   for (int i = 1; i < q; ++i) corners[i - 1] = simplices_[q][cell][i];
   corners[q - 1] = edge.u;
   corners[q] = edge.v;

@@ -69,7 +69,7 @@ class FlagGradient : public Gradient {
   void unpack_partner(int q, Cell cell);
   Cell pack(int q, const Index* corners, Index edge);
   void index_edges(std::size_t count);
-  void number_critical_simplices(int q, const Buffer<Index>& rows);
+  void number_critical_simplices(int q, const Buffer<Index>& rows, const Edges& edges);
 
   // The commonest case of the function below: the triangle of an edge uv and a vertex w.
   template <class Visit>
@@ -95,8 +95,11 @@ class FlagGradient : public Gradient {
 
   Vertices vertices_;
   std::vector<Index> positions_, at_position_, age_;
-  Edges edges_;
-  Adjacency adjacency_;  // Of the first `indexed_` edges.
+  struct Ends {
+    Index u, v;
+  };
+  Buffer<Ends> edges_;    // Without their values, which only the critical cells need.
+  OwnedEdges adjacency_;  // Of the first `indexed_` edges.
   std::size_t indexed_ = 0;
   Buffer<Rule> rules_;
   Buffer<Index> branches_;

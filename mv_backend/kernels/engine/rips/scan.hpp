@@ -11,7 +11,8 @@ enum class Scan { Cheapest, Stars, Bitsets };
 Scan cheapest_scan(const Edges& edges, std::size_t vertices);
 
 // One rule for each edge. Nearly all links are cones, and those never reach the matcher.
-Buffer<Rule> scan_stars(const Edges& edges, const Adjacency& adjacency, LinkMatcher& matcher);
+Buffer<Rule> scan_stars(const Edges& edges, const Adjacency& adjacency, const OwnedEdges& owned,
+                        LinkMatcher& matcher);
 Buffer<Rule> scan_bitsets(const Edges& edges, std::size_t vertices, LinkMatcher& matcher);
 
 }  // namespace mv

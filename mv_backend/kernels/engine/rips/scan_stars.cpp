@@ -26,11 +26,8 @@ Index find_apex(const Word* link, Word* candidates, Count words, Index guess, Ro
 // edges off that table. Each edge belongs to its end of lower degree, which keeps hubs cheap.
 class StarScan {
  public:
-  StarScan(const Adjacency& adjacency, LinkMatcher& matcher)
-      : adjacency_(adjacency),
-        owned_(adjacency.one_sided()),
-        matcher_(matcher),
-        place_(adjacency.size(), kNone) {}
+  StarScan(const Adjacency& adjacency, const OwnedEdges& owned, LinkMatcher& matcher)
+      : adjacency_(adjacency), owned_(owned), matcher_(matcher), place_(adjacency.size(), kNone) {}
 
   void run(Rule* rules) {
     for (Index u = 0; u < adjacency_.size(); ++u) {
@@ -105,7 +102,7 @@ class StarScan {
   }
 
   const Adjacency& adjacency_;
-  Adjacency owned_;
+  const OwnedEdges& owned_;
   LinkMatcher& matcher_;
   const Neighbour* centre_ = nullptr;
   std::vector<Index> place_;
@@ -118,9 +115,10 @@ class StarScan {
 
 }  // namespace
 
-Buffer<Rule> scan_stars(const Edges& edges, const Adjacency& adjacency, LinkMatcher& matcher) {
+Buffer<Rule> scan_stars(const Edges& edges, const Adjacency& adjacency, const OwnedEdges& owned,
+                        LinkMatcher& matcher) {
   Buffer<Rule> rules(edges.size());
-  StarScan scan(adjacency, matcher);
+  StarScan scan(adjacency, owned, matcher);
   dispatch([&](auto) { scan.run(rules.data()); });
   return rules;
 }

@@ -11,9 +11,7 @@
 #include <utility>
 #include <vector>
 
-#if defined(__linux__)
-#include <sys/mman.h>
-#endif
+#include "engine/support/pages.hpp"
 
 #if defined(__GNUC__)
 #define MV_NOINLINE __attribute__((noinline))
@@ -48,18 +46,8 @@ inline void prefetch([[maybe_unused]] const void* address) {
 #endif
 }
 
-// As NumPy does: large pages save faults, and misses of the TLB in scattered reads.
-inline void prefer_large_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
-#if defined(MADV_HUGEPAGE)
-  constexpr std::uintptr_t kPage = 4096;
-  const auto address = reinterpret_cast<std::uintptr_t>(memory);
-  if (bytes >= (std::size_t{1} << 22))
-    madvise(reinterpret_cast<void*>(address / kPage * kPage), bytes + address % kPage, MADV_HUGEPAGE);
-#endif
-}
-
 // A vector of plain values. Unlike std::vector it leaves new elements for the caller to fill, and
-// grows by realloc, which moves a large array without copying it.
+// a large one grows without being copied.
 template <class T>
 class Buffer {
   static_assert(std::is_trivially_copyable_v<T>);
@@ -74,7 +62,7 @@ class Buffer {
   Buffer(const Buffer& other) : Buffer(other.begin(), other.end()) {}
   Buffer(Buffer&& other) noexcept { swap(other); }
   Buffer& operator=(Buffer other) noexcept { return swap(other), *this; }
-  ~Buffer() { std::free(begin_); }
+  ~Buffer() { mv::release(begin_, bytes_); }
 
   T* begin() { return begin_; }
   T* end() { return end_; }
@@ -122,19 +110,19 @@ class Buffer {
     std::swap(begin_, other.begin_);
     std::swap(end_, other.end_);
     std::swap(limit_, other.limit_);
+    std::swap(bytes_, other.bytes_);
   }
 
  private:
   MV_NOINLINE void grow(std::size_t least) {
     const std::size_t used = size(), count = std::max({least, 2 * used, std::size_t{8}});
     if (count > std::numeric_limits<std::size_t>::max() / 2 / sizeof(T)) throw std::bad_alloc();
-    T* moved = static_cast<T*>(std::realloc(begin_, count * sizeof(T)));
-    if (!moved) throw std::bad_alloc();
-    prefer_large_pages(moved, count * sizeof(T));
-    begin_ = moved, end_ = moved + used, limit_ = moved + count;
+    begin_ = static_cast<T*>(enlarge(begin_, bytes_, count * sizeof(T)));
+    end_ = begin_ + used, limit_ = begin_ + bytes_ / sizeof(T);
   }
 
   T *begin_ = nullptr, *end_ = nullptr, *limit_ = nullptr;
+  std::size_t bytes_ = 0;
 };
 
 }  // namespace mv
