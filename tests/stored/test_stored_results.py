@@ -43,7 +43,9 @@ def test_stored_results_open(version):
         assert result.diagrams[1].tolist() == [bar]
         assert len(result.cycle(1, 0)) == length and len(result.locality(1)[0]) > 1 and result.critical(1)
     assert stored["page"][1, 0].bars.tolist() == [[0, np.inf]] * 2
-    assert stored["extension"].bars.tolist() == stored["sequence"].infinity[1, 0].bars.tolist() == [[4, np.inf]]
+    assert (
+        stored["extension"].bars.tolist() == stored["sequence"].infinity[1, 0].bars.tolist() == [[4, np.inf]]
+    )
     assert stored["morphism"].kernel().bars.tolist() == [[3, 5]]
 
 
