@@ -77,6 +77,7 @@ def is_first(marker):
 
 def die_once(marker, value):
     if is_first(marker):
+        time.sleep(0.5)  # joblib polls for results, and a death loses those that it has not yet handed over.
         die()
     return value
 
