@@ -60,7 +60,7 @@ def count_blocks(shape: tuple[int, ...], load: Load, budget: Budget) -> int:
     """Enough blocks to keep the workers busy and each block small."""
     count = max(1, min(budget.workers, int(load.work // SMALL_WORK)))
     # Many blocks meet at a corner, the more so in high dimension, and each meeting is a task.
-    cached = CACHED_WORK * 6 ** max(0, sum(length > 1 for length in shape) - 2)
+    cached = CACHED_WORK * 4 ** max(0, sum(length > 1 for length in shape) - 2)
     while (load.work > count * cached or 1.2 * load.memory > count * budget.memory) and count < math.prod(
         shape
     ) / 4096:

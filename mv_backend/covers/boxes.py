@@ -17,6 +17,8 @@ from .cover import SMALL_WORK
 CACHED_WORK = 1_000_000
 #: An overlap is reduced a second time on its own, and its chains are sent on.
 OVERLAP_COST = 1.5
+#: The share of a box that a cut may double, unless memory calls for the cut.
+MOST_OVERLAP = 0.06
 MOST_PATCHES = 1 << 14
 CANDIDATE_CUTS = 512
 
@@ -75,7 +77,9 @@ class Boxes:
             large = [leaf for leaf, work in works.items() if work > 0.6 * min(largest, 2 * most_work)]
             cuts = {leaf: cut for leaf in large if (cut := self._best_cut(leaf, 0.5)) and cut.heavier < 0.85}
             # The further the boxes are from fitting the cache, the more overlap a cut is worth.
-            worth = min(0.015 * (largest / CACHED_WORK) ** 0.5, 0.06)
+            worth = min(0.015 * (largest / CACHED_WORK) ** 0.5, MOST_OVERLAP)
+            if len(self.leaves) <= workers and largest > 1.5 * CACHED_WORK:
+                worth = MOST_OVERLAP  # With two boxes for each worker, only half the job is in memory.
             if largest <= most_work and sum(cut.overlap for cut in cuts.values()) > worth * len(cuts):
                 return
             for leaf, cut in cuts.items():
