@@ -27,7 +27,11 @@ def small() -> None:
 
 
 def growth() -> None:
-    for name, dim, neighbours, max_dim, size in (("plane", 2, 16, 1, 100_000), ("cube", 3, 24, 2, 50_000)):
+    for name, dim, neighbours, max_dim, size in (
+        ("plane", 2, 16, 1, 100_000),
+        ("cube", 3, 24, 2, 50_000),
+        ("cube", 3, 24, 2, 200_000),
+    ):
         seconds = []
         for n in (size, 10 * size):
             cloud = uniform(n, dim, neighbours, np.random.default_rng(0))

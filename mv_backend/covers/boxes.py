@@ -4,6 +4,7 @@ A simplex whose least coordinate is below a cut lies within the threshold of it,
 any other lies in the right box. Cuts are chosen on a weighted sample, to balance the work.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,8 +18,6 @@ from .cover import SMALL_WORK
 CACHED_WORK = 1_000_000
 #: An overlap is reduced a second time on its own, and its chains are sent on.
 OVERLAP_COST = 1.5
-#: The share of a box that a cut may double, unless memory calls for the cut.
-MOST_OVERLAP = 0.06
 MOST_PATCHES = 1 << 14
 CANDIDATE_CUTS = 512
 
@@ -31,6 +30,11 @@ class _Cut:
     right: Ints
     overlap: float  # As a share of the box's weight, as is the next.
     heavier: float
+
+    @property
+    def likely_overlap(self) -> float:
+        """The cut is where the sample is thinnest, which is some two standard errors below the truth."""
+        return self.overlap + 2 * math.sqrt(self.overlap / (len(self.left) + len(self.right)))
 
 
 class Boxes:
@@ -76,11 +80,12 @@ class Boxes:
                 return
             large = [leaf for leaf, work in works.items() if work > 0.6 * min(largest, 2 * most_work)]
             cuts = {leaf: cut for leaf in large if (cut := self._best_cut(leaf, 0.5)) and cut.heavier < 0.85}
-            # The further the boxes are from fitting the cache, the more overlap a cut is worth.
-            worth = min(0.015 * (largest / CACHED_WORK) ** 0.5, MOST_OVERLAP)
+            # The further the boxes are from fitting the cache, the more overlap a cut is worth, until
+            # gluing it, which is serial, costs more than the cache can give.
+            worth = min(0.015 * (largest / CACHED_WORK) ** 0.5, 0.025)
             if len(self.leaves) <= workers and largest > 1.5 * CACHED_WORK:
-                worth = MOST_OVERLAP  # With two boxes for each worker, only half the job is in memory.
-            if largest <= most_work and sum(cut.overlap for cut in cuts.values()) > worth * len(cuts):
+                worth = 0.06  # With two boxes for each worker, only half the job is in memory.
+            if largest <= most_work and sum(cut.likely_overlap for cut in cuts.values()) > worth * len(cuts):
                 return
             for leaf, cut in cuts.items():
                 self._apply(leaf, cut)
