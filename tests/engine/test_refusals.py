@@ -103,5 +103,7 @@ def test_estimate_computes_few_distances():
 def test_a_kernel_stops_when_memory_runs_out(monkeypatch):
     readings = iter([1 << 33])
     monkeypatch.setattr("mv_backend.sweep.workers.memory.free_memory", lambda: next(readings, 1 << 20))
+    # Unit vectors take many seconds, so the kernel is certain to look at the memory again.
+    points = np.random.default_rng(0).standard_normal((600, 50))
     with pytest.raises(MemoryError, match="almost none is left"):
-        mv.persistence(mv.Rips(np.random.default_rng(0).standard_normal((700, 50))), 2)
+        mv.persistence(mv.Rips(points / np.linalg.norm(points, axis=1, keepdims=True)), 2)
