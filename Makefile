@@ -29,13 +29,11 @@ benchmark: $(envs)/benchmark/installed
 
 # mypy and import-linter read a copy laid out as it is installed, with adapters/ inside the package.
 # Empty files stand in for the compiled modules, which import-linter would otherwise take for the package.
-# Empty files stand for the compiled modules, or importing one would count as importing the whole package.
 lint: $(envs)/lint/ready
 	$(envs)/lint/bin/ruff check .
 	$(envs)/lint/bin/ruff format --check .
 	rm -rf build/layout/mv_backend && mkdir -p build/layout
 	cp -R pyproject.toml mv_backend build/layout/ && cp -R adapters build/layout/mv_backend/
-	touch $(patsubst %.pyi,build/layout/%.py,$(wildcard mv_backend/*.pyi))
 	cd build/layout && $(envs)/lint/bin/mypy
 	cd build/layout && touch mv_backend/_engine.py mv_backend/_algebra.py && $(envs)/lint/bin/lint-imports --no-logo
 
