@@ -101,7 +101,7 @@ def test_a_small_cycle_in_a_large_cloud_is_shown_close_up_with_all_its_neighbour
 
 def test_a_large_image_on_disk_is_sampled(tmp_path):
     image = zarr.open(str(tmp_path / "image"), mode="w", shape=(2000, 30), dtype="u1")
-    image[:] = np.arange(2000)[:, None] // 8
+    image[:] = np.tile(np.arange(2000)[:, None] // 8, 30)
     pixels = named(rendered(plot.cover(mv.persistence(mv.Cubical(image), cover=2))), "data")[0].get_array()
     assert np.array_equal(pixels, image[::3])
 
