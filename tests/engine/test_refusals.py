@@ -83,13 +83,14 @@ def test_an_exploding_nerve_does_not_fit():
     assert (found.fits, found.patches) == (False, 300) and found.memory > 1e9
 
 
+def unit_vectors(rng, count):
+    points = rng.standard_normal((count, 50))
+    return points / np.linalg.norm(points, axis=1, keepdims=True)
+
+
 def test_estimate_grows_with_max_dim_in_high_dimension():
     rng = np.random.default_rng(0)
-    points = rng.standard_normal((3000, 50))
-    scattered, flat = (
-        mv.Rips(points / np.linalg.norm(points, axis=1, keepdims=True)),
-        mv.Rips(rng.standard_normal((3000, 2))),
-    )
+    scattered, flat = mv.Rips(unit_vectors(rng, 3000)), mv.Rips(rng.standard_normal((3000, 2)))
     assert mv.estimate(scattered, 1).fits and not mv.estimate(scattered, 6).fits
     assert mv.estimate(flat, 3).memory < 1.1 * mv.estimate(flat, 1).memory
 
@@ -104,6 +105,6 @@ def test_a_kernel_stops_when_memory_runs_out(monkeypatch):
     readings = iter([1 << 33])
     monkeypatch.setattr("mv_backend.sweep.workers.memory.free_memory", lambda: next(readings, 1 << 20))
     # Unit vectors take many seconds, so the kernel is certain to look at the memory again.
-    points = np.random.default_rng(0).standard_normal((600, 50))
+    points = unit_vectors(np.random.default_rng(0), 600)
     with pytest.raises(MemoryError, match="almost none is left"):
-        mv.persistence(mv.Rips(points / np.linalg.norm(points, axis=1, keepdims=True)), 2)
+        mv.persistence(mv.Rips(points), 2)
