@@ -1,7 +1,7 @@
-"""Writes a sample of this release's pickles: `python tests/stored/make_sample.py format-N [adapters]`.
+"""Writes a sample of this release's pickles: `python tests/stored/make_sample.py RELEASE [adapters]`.
 
 An archive holds each case under several protocols, and what it must tell when it is opened. Add one
-for each version of the format, and never replace an older one.
+for each release, and never replace an older one.
 """
 
 import io
@@ -19,6 +19,7 @@ import h5py
 import joblib
 import numpy as np
 import zarr
+from option_cases import adapter_option_cases, layer_cases, method_cases, option_cases
 from scipy import sparse
 from scipy.spatial.distance import pdist, squareform
 from stored_facts import HERE, adapter_facts, facts, plain
@@ -55,7 +56,10 @@ def cubical(array, kind, periodic=(False,) * 3):
 
 def alpha(points, bound=np.inf, weights=None):
     tree = gudhi.AlphaComplex(points=points, weights=weights).create_simplex_tree(bound)
-    return lambda: mv.Alpha(points, bound, weights), [(s, v) for s, v in tree.get_simplices() if v <= bound]
+    # GUDHI's last bit is not always the nearest, so a value that ends one of our bars is taken from there.
+    ends = np.concatenate(mv.persistence(mv.Alpha(points, bound, weights), 2).diagrams).ravel()
+    cells = [(s, [*ends[np.isclose(ends, v, 1e-12, 0)], v][0]) for s, v in tree.get_simplices() if v <= bound]
+    return lambda: mv.Alpha(points, bound, weights), cells
 
 
 def complexes():
@@ -121,8 +125,10 @@ def result_cases():
         if name not in ("tree", "lambda"):
             yield f"complex-{name}", make(), {}
         vertices = mv.persistence(make(), cover=1).cover[0]
-        covers = {"auto": "auto", "three": 3, "grown": np.array_split(vertices, 2)}
-        covers["given"] = list(mv.persistence(make(), 2, cover=2).cover)
+        covers = {"auto": "auto", "three": 3}
+        if name in ("cloud", "sparse", "periodic", "odd-labels", "alpha"):
+            covers["grown"] = np.array_split(vertices, 2)
+            covers["given"] = list(mv.persistence(make(), 2, cover=2).cover)
         for kind, cover in covers.items():
             result = mv.persistence(make(), 1 + (kind != "given"), cover, next(primes))
             if kind in ("three", "given") and len(result.diagrams[0]):
@@ -258,6 +264,7 @@ def adapter_cases():
 def write(name, cases, describe):
     files, expected = {}, {}
     for number, (case, thing, more) in enumerate(cases):
+        assert case not in expected, case
         for protocol in {4, (0, 2, 3, 5)[number % 4]}:
             files[f"{case}.{protocol}"] = pickle.dumps(thing, protocol)
         if number % 5 == 0:
@@ -277,8 +284,9 @@ def write(name, cases, describe):
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     if sys.argv[2:] == ["adapters"]:
-        write(f"{sys.argv[1]}-adapters", adapter_cases(), adapter_facts)
+        cases = itertools.chain(adapter_cases(), adapter_option_cases(), layer_cases())
+        write(f"{sys.argv[1]}-adapters", cases, adapter_facts)
     else:
         with tempfile.TemporaryDirectory() as scratch:
             groups = result_cases(), sequence_cases(), disk_cases(Path(scratch)), other_cases()
-            write(sys.argv[1], itertools.chain(*groups), facts)
+            write(sys.argv[1], itertools.chain(*groups, option_cases(), method_cases()), facts)

@@ -33,6 +33,33 @@ def add_to_span(span, terms, field):
         terms = [(cell, factor * c) for cell, c in span[pivot].items()]
 
 
+def check_ends(result):
+    """For a complex whose cells are not listed: the critical cells have the values of the stored bars."""
+    space = result.complex
+    for d, diagram in enumerate(result.diagrams):
+        ends = [cell for pair in result.critical(d) for cell in pair]
+        assert [cell is None for cell in ends] == np.isposinf(diagram).ravel().tolist()
+        if not isinstance(space, mv.Alpha):
+            found = [np.inf if cell is None else _value(cell, space) for cell in ends]
+            np.testing.assert_allclose(found, diagram.ravel(), rtol=1e-14)
+        for row in range(len(diagram))[-2:]:
+            boundary = [(f, s * c) for cell, c in result.cycle(d, row) for f, s in faces(cell, space)]
+            assert result.cycle(d, row) and not add_to_span({}, boundary, result.field)
+
+
+def _value(cell, space):
+    if not isinstance(space, mv.Rips):
+        value = float(space.array[cell] if isinstance(space, mv.Cubical) else space.values[cell])
+        return -value if space.superlevel else value
+    if space.points is None:
+        return space.arguments()["points"][np.ix_(cell, cell)].max()
+    steps = np.asarray(space.points, float)[list(cell)]
+    steps = steps[:, None] - steps
+    if space.box is not None:
+        steps -= space.box * np.round(steps / space.box)
+    return np.linalg.norm(steps, 1 if space.metric == "cityblock" else 2, axis=2).max()
+
+
 def check_locations(result, cells):
     space, field, values = result.complex, result.field, {tuple(cell): value for cell, value in cells}
     is_array = isinstance(space, mv.Cubical)

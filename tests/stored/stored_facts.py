@@ -2,6 +2,7 @@
 
 import json
 import tarfile
+from collections import OrderedDict
 from pathlib import Path
 
 import numpy as np
@@ -83,6 +84,8 @@ def _complex_facts(space):
     if kinds[0] in ("Rips", "Cubical"):
         data = space.points if kinds[0] == "Rips" else space.array
         found["data"] = None if data is None else plain(np.asarray(data[...]))
+    if space.n_vertices > 200:  # Its voids would take too long. It is there for its result.
+        return found | {"kind": kinds[0]}
     return found | {"kind": kinds[0], "diagrams": plain(mv.persistence(space, 2, field=3).diagrams)}
 
 
@@ -112,6 +115,12 @@ def _barcode_facts(thing):
 def adapter_facts(thing):
     """The same for the adapters' objects. What was computed before pickling is read before anything else."""
     points = np.random.default_rng(1).random((2, 14, 2))
+    if hasattr(thing, "state_dict"):
+        return _layer_facts(thing)
+    if hasattr(thing, "finite"):
+        return {name: tensor.tolist() for name, tensor in thing.finite()._asdict().items()}
+    if isinstance(thing, OrderedDict):
+        return {name: tensor.tolist() for name, tensor in thing.items()}
     if isinstance(thing, dict):
         found = {key: plain(value) for key, value in thing.items() if key != "dperm2all"}
         return found | {"dperm2all": _corner(thing["dperm2all"])}
@@ -135,6 +144,24 @@ def adapter_facts(thing):
     if thing.num_vertices() == 4:  # The tree with an extended filtration.
         found["extended"] = plain([sorted(part) for part in thing.extended_persistence()])
     return found | {"simplices": plain(sorted(thing.get_simplices()))}
+
+
+def layer_input(layer):
+    import torch
+
+    data = np.random.default_rng(1).random((2, 8, 2))
+    if getattr(layer, "metric", None) == "precomputed":
+        data = np.abs(data[:, None] - data[:, :, None]).sum(axis=3)
+    return torch.tensor(data[:, :, 0] if hasattr(layer, "cells") else data, requires_grad=True)
+
+
+def _layer_facts(layer):
+    """It must also take the `state_dict` that it gives."""
+    layer.load_state_dict(layer.state_dict())
+    out = layer(batch := layer_input(layer))
+    out.finite().bars.diff().sum().backward()
+    found = {"output": adapter_facts(out), "endless": int(out.bars.isinf().sum())}
+    return found | {"state": adapter_facts(layer.state_dict()), "slopes": plain(batch.grad.numpy().round(9))}
 
 
 def _sorted_bars(thing, dimension):

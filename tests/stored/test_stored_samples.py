@@ -8,12 +8,12 @@ import sys
 import joblib
 import matplotlib.pyplot as plt
 import pytest
-from stored_checks import check_locations
+from stored_checks import check_ends, check_locations
 from stored_facts import HERE, facts, read_sample
 
 import mv_backend as mv
 
-SAMPLES = {name: read_sample(name) for name in ["0.1.0", "format-1"]}
+SAMPLES = {name: read_sample(name) for name in ["0.1.0", "format-1", "0.2.0"]}
 CASES = [(sample, case) for sample, cases in SAMPLES.items() for case in cases]
 
 
@@ -30,6 +30,8 @@ def test_a_sample_opens_whole_and_pickles_again(sample, name):
         assert facts(thing) == case["facts"]
     if "cells" in case:
         check_locations(thing, case["cells"])
+    if "located" in case:
+        check_ends(thing)
 
 
 @pytest.mark.parametrize("sample", SAMPLES)
