@@ -3,6 +3,7 @@
 import gudhi
 import numpy as np
 import pytest
+from diagram_checks import assert_same_diagrams
 from numpy.testing import assert_allclose
 
 #: GUDHI 3.11 is bound by Cython. It lacks some methods, and its classes cannot be inspected or altered.
@@ -18,23 +19,13 @@ def computed(space, *options):
     return space
 
 
-def rows(bars):
-    bars = np.asarray(bars, float).reshape(-1, 2)
-    return bars[np.lexsort(bars.T[::-1])]
-
-
-def assert_same_bars(found, expected, rtol=1e-12):
-    assert rows(found).shape == rows(expected).shape
-    assert_allclose(rows(found), rows(expected), rtol=rtol)
-
-
 def assert_same_list(found, expected):
     """Two lists of (dimension, (birth, death)) agree, up to the order of equally long bars."""
     assert all(type(q) is int and type(bar) is tuple and type(bar[0]) is float for q, bar in found)
     assert [q for q, _ in found] == [q for q, _ in expected]
     for dimension in {q for q, _ in found}:
         ours, theirs = ([bar for q, bar in diagram if q == dimension] for diagram in (found, expected))
-        assert_same_bars(ours, theirs)
+        assert_same_diagrams([ours], [theirs], rtol=1e-12)
         lengths = [death - birth for birth, death in ours if birth < np.inf]
         assert lengths == sorted(lengths, reverse=True)
 
@@ -48,7 +39,7 @@ def assert_same_queries(ours, theirs, levels=(0, 0.3, 1, 2, 3, np.inf)):
     for q in range(-1, theirs.dimension() + 2):
         found, expected = (space.persistence_intervals_in_dimension(q) for space in (ours, theirs))
         assert found.dtype == expected.dtype and found.shape == expected.shape and found.flags.writeable
-        assert_same_bars(found, expected)
+        assert_same_diagrams([found], [expected], rtol=1e-12)
         assert_allclose(found[:, 1], expected[:, 1], rtol=1e-12)
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from adapter_tools import assert_same_bars
+from diagram_checks import assert_same_diagrams
 from scipy import sparse
 
 import mv_backend as mv
@@ -121,4 +121,4 @@ def test_case(case, route, cover):
         expected = numbers(expect["diagrams"][q])
         for birth, death, count in expect.get("repeat", {}).get(str(q), []):
             expected += [[float(birth), float(death)]] * count
-        assert_same_bars(bars, expected, rtol=1e-9)
+        assert_same_diagrams([bars], [expected], rtol=1e-9)

@@ -6,6 +6,7 @@ import pickle
 import gudhi
 import numpy as np
 import pytest
+from diagram_checks import assert_same_diagrams
 
 import mv_backend as mv
 from mv_backend.adapters.gudhi import AlphaComplex, DelaunayCechComplex
@@ -33,11 +34,10 @@ def builders(kind, points):
     return AlphaComplex(points, weights, "exact"), gudhi.AlphaComplex(points, weights, "exact")
 
 
-def assert_same_bars(ours, theirs):
+def assert_trees_agree(ours, theirs):
     assert ours.betti_numbers() == theirs.betti_numbers()
-    for q in range(5):
-        a, b = (tree.persistence_intervals_in_dimension(q).reshape(-1, 2) for tree in (ours, theirs))
-        np.testing.assert_allclose(np.sort(a, axis=0), np.sort(b, axis=0), rtol=1e-9)
+    a, b = ([tree.persistence_intervals_in_dimension(q) for q in range(5)] for tree in (ours, theirs))
+    assert_same_diagrams(a, b, rtol=1e-9)
 
 
 @pytest.mark.parametrize("kind", ["alpha", "weighted", "cech"])
@@ -53,7 +53,7 @@ def test_trees_answer_as_gudhis_do(name, kind):
                 assert getattr(ours, method)() == getattr(theirs, method)()
             for options in [(2, 1e-12, False), (3, 0.002, True)]:
                 ours.compute_persistence(*options), theirs.compute_persistence(*options)
-                assert_same_bars(ours, theirs)
+                assert_trees_agree(ours, theirs)
 
 
 @pytest.mark.parametrize("kind", [AlphaComplex, DelaunayCechComplex])
@@ -85,7 +85,7 @@ def test_the_simplices_come_when_they_are_needed(kind):
     for tree in (edited, theirs):
         tree.prune_above_filtration(0.02)
         tree.compute_persistence()
-    assert_same_bars(edited, theirs)
+    assert_trees_agree(edited, theirs)
 
 
 def test_the_transformers_in_many_dimensions_need_only_gudhis_complexes():

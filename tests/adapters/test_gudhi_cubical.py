@@ -5,7 +5,8 @@ import pickle
 import gudhi
 import numpy as np
 import pytest
-from adapter_tools import TOO_EARLY, assert_same_bars, assert_same_list, assert_same_queries, layout
+from adapter_tools import TOO_EARLY, assert_same_list, assert_same_queries, layout
+from diagram_checks import assert_same_diagrams
 from numpy.testing import assert_array_equal
 
 import mv_backend as mv
@@ -139,4 +140,4 @@ def test_the_complex_is_a_copy_that_pickles_and_that_the_core_takes():
     array[:] = 0
     assert sorted(space.persistence()) == [(0, (1, np.inf)), (0, (2, np.inf))]
     assert pickle.loads(pickle.dumps(space)).betti_numbers() == [1, 0, 0]
-    assert_same_bars(mv.persistence(space).diagrams[0], [[1, np.inf], [2, np.inf]])
+    assert_same_diagrams(mv.persistence(space, 0), [[[1, np.inf], [2, np.inf]]])

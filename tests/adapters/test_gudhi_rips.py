@@ -7,15 +7,8 @@ import pickle
 import gudhi
 import numpy as np
 import pytest
-from adapter_tools import (
-    OLD_GUDHI,
-    assert_same_bars,
-    assert_same_list,
-    assert_same_queries,
-    circle,
-    layout,
-    needs_gudhi_3_12,
-)
+from adapter_tools import OLD_GUDHI, assert_same_list, assert_same_queries, circle, layout, needs_gudhi_3_12
+from diagram_checks import assert_same_diagrams
 from scipy.spatial.distance import cdist
 
 import mv_backend as mv
@@ -168,7 +161,7 @@ def test_the_core_takes_the_tree_as_a_skeleton(dimension, max_dim):
     tree, original = both(dimension, points=POINTS[:12], max_edge_length=0.7)
     original.compute_persistence(2, 0, True)
     for q, bars in enumerate(mv.persistence(tree, max_dim).diagrams):
-        assert_same_bars(bars, original.persistence_intervals_in_dimension(q))
+        assert_same_diagrams([bars], [original.persistence_intervals_in_dimension(q)], rtol=1e-12)
 
 
 def test_a_sparse_complex_is_drawn_once():

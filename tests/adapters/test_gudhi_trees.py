@@ -6,15 +6,8 @@ import pickle
 import gudhi
 import numpy as np
 import pytest
-from adapter_tools import (
-    TOO_EARLY,
-    assert_same_bars,
-    assert_same_list,
-    assert_same_queries,
-    computed,
-    layout,
-    random_tree,
-)
+from adapter_tools import TOO_EARLY, assert_same_list, assert_same_queries, computed, layout, random_tree
+from diagram_checks import assert_same_diagrams
 
 import mv_backend.adapters.gudhi as ours
 
@@ -110,7 +103,7 @@ def test_extended_persistence(least):
         for tree in (trees[0], trees[0].copy(), pickle.loads(pickle.dumps(trees[0]))):
             for a, b in zip(tree.extended_persistence(3, least), expected, strict=True):
                 assert sorted(q for q, _ in a) == sorted(q for q, _ in b)
-                assert_same_bars([bar for _, bar in a], [bar for _, bar in b])
+                assert_same_diagrams([[bar for _, bar in a]], [[bar for _, bar in b]], rtol=1e-12)
         assert_same_queries(*trees)
         assert len(trees[0].persistence_pairs()) == len(trees[1].persistence_pairs())
 

@@ -3,7 +3,8 @@
 import gudhi
 import numpy as np
 import pytest
-from adapter_tools import assert_same_bars, circle, random_tree
+from adapter_tools import circle, random_tree
+from diagram_checks import assert_same_diagrams
 from numpy.testing import assert_array_equal
 from scipy import sparse
 from scipy.spatial.distance import cdist
@@ -41,7 +42,7 @@ def test_diagrams_equal_gudhis(options, sample, original):
     (diagrams,) = MayerVietorisPersistence([1, 0], **options, cover=3).fit_transform([sample])
     original.compute_persistence(2)
     for bars, q in zip(diagrams, [1, 0], strict=True):
-        assert_same_bars(bars, original.persistence_intervals_in_dimension(q))
+        assert_same_diagrams([bars], [original.persistence_intervals_in_dimension(q)], rtol=1e-12)
 
 
 @pytest.mark.parametrize("page", [1, 2, None])
@@ -51,7 +52,9 @@ def test_entries_are_those_of_the_spectral_sequence(page):
     for cloud, found in zip(clouds, model.fit_transform(clouds), strict=True):
         sequence = mv.spectral_sequence(mv.Rips(cloud, 0.5), 4)
         for entry, bars in zip(entries, found, strict=True):
-            assert_same_bars(bars, (sequence.page(page) if page else sequence.infinity)[entry].bars)
+            assert_same_diagrams(
+                [bars], [(sequence.page(page) if page else sequence.infinity)[entry].bars], rtol=1e-12
+            )
     assert model.get_feature_names_out()[0] == f"E{page or 'inf'}[1,0]"
 
 

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import ripser as theirs
-from adapter_tools import assert_same_bars, circle
+from adapter_tools import circle
+from diagram_checks import assert_same_diagrams
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 from scipy.spatial.distance import cdist
@@ -26,7 +27,7 @@ def compare(X, **options):
     assert list(found) == list(expected)
     for q, (a, b) in enumerate(zip(found["dgms"], expected["dgms"], strict=True)):
         assert a.dtype == b.dtype and a.flags.writeable
-        assert_same_bars(a, b, rtol=1e-6)
+        assert_same_diagrams([a], [b], rtol=1e-6)
         assert_allclose(a[:, 0 if q else 1], b[:, 0 if q else 1], rtol=1e-6)
     assert found["num_edges"] == expected["num_edges"] and type(found["num_edges"]) is int
     assert found["cocycles"] == expected["cocycles"]
@@ -217,7 +218,7 @@ def test_the_class(capsys):
     assert first == second and vars(models[1]).items() <= vars(models[0]).items()
     found, expected = (model.fit_transform(POINTS, metric="manhattan") for model in models)
     assert found is models[0].dgms_ and len(models[0].cocycles_[1]) == len(expected[1])
-    assert_same_bars(found[1], expected[1], rtol=1e-6)
+    assert_same_diagrams([found[1]], [expected[1]], rtol=1e-6)
     for name in ("num_edges_", "dperm2all_", "idx_perm_", "r_cover_"):
         assert_allclose(getattr(models[0], name), getattr(models[1], name))
     axes = pyplot.figure().gca()
@@ -235,7 +236,7 @@ def test_lower_star_img():
         rng = np.random.default_rng(seed)
         image = rng.choice([-2, 0, 1, 2, 3, 4, 5, np.inf], rng.integers(1, 12, 2))
         found, expected = ours.lower_star_img(image, cover=1 + seed % 3), theirs.lower_star_img(image)
-        assert_same_bars(found, expected)
+        assert_same_diagrams([found], [expected], rtol=1e-12)
         assert_array_equal(found[:, 1], expected[:, 1])
     with pytest.raises(ValueError, match="two axes"):
         ours.lower_star_img(np.zeros((2, 2, 3)))
@@ -262,7 +263,7 @@ def test_scikit_learns_conventions_for_metrics():
     compare(POINTS, metric=lambda a, b: abs(a - b).sum() + max(a[0], b[0]))
     counts = RNG.integers(0, 3, (30, 12))
     found, expected = ours.ripser(counts, metric="dice"), theirs.ripser(counts > 0, metric="dice")
-    assert_same_bars(found["dgms"][1], expected["dgms"][1], rtol=1e-6)
+    assert_same_diagrams([found["dgms"][1]], [expected["dgms"][1]], rtol=1e-6)
 
 
 @pytest.mark.parametrize("thresh", [0.05, np.inf])

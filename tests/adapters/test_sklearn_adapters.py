@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 import persim
 import pytest
-from adapter_tools import assert_same_bars, circle, layout
+from adapter_tools import circle, layout
+from diagram_checks import assert_same_diagrams
 from gudhi.representations import DiagramSelector, Landscape
 from numpy.testing import assert_array_equal
 from scipy import sparse
@@ -41,7 +42,7 @@ def compare(name, samples, *arguments, ordered=True, **options):
     for a, b in zip(found, expected, strict=True):
         for bars, reference in zip(a, b, strict=True) if isinstance(a, list) else [(a, b)]:
             assert bars.flags.writeable
-            assert_same_bars(bars, reference)
+            assert_same_diagrams([bars], [reference], rtol=1e-12)
             if ordered:  # By birth or by death, whichever GUDHI sorts by. Ties may come in any order.
                 assert np.isclose(bars, reference, rtol=1e-12).all(axis=0).any()
 
@@ -58,7 +59,7 @@ def test_the_short_cut_for_small_clouds_changes_nothing(threshold):
     found, expected = (
         ours.RipsPersistence([0, 2, 1], threshold, cover=c).transform(clouds) for c in ("auto", 1)
     )
-    assert all(map(np.array_equal, sum(found, []), sum(expected, [])))
+    assert_same_diagrams(sum(found, []), sum(expected, []))
     assert mv.estimate(mv.Rips(clouds[-1], threshold), small.MOST_DIMENSIONS, n_jobs=64).patches == 1
 
 
@@ -112,9 +113,9 @@ def test_every_form_of_input_and_of_the_model_gives_the_same(kind):
     check_is_fitted(model)
     column = pd.DataFrame({"sample": list(block), "other": 0})
     for X in (block, block.tolist(), map(pd.DataFrame, block), column["sample"], column[["sample"]]):
-        assert all(map(np.array_equal, model.transform(X), expected))
+        assert_same_diagrams(model.transform(X), expected)
     for twin in (clone(model), pickle.loads(pickle.dumps(model)), make_pipeline(clone(model))):
-        assert all(map(np.array_equal, twin.fit(block, None).transform(block), expected))
+        assert_same_diagrams(twin.fit(block, None).transform(block), expected)
     assert model.transform([]) == [] and model.get_feature_names_out() == ["H0"]
 
 

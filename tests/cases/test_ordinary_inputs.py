@@ -8,18 +8,13 @@ import gudhi
 import numpy as np
 import pytest
 import ripser
+from diagram_checks import assert_same_diagrams
 from scipy import sparse
 from scipy.spatial import distance
 
 import mv_backend as mv
 import mv_backend.adapters.gudhi as our_gudhi
 import mv_backend.adapters.sklearn as our_sklearn
-
-
-def _assert_same(ours, theirs, atol=0.0):
-    for a, b in zip(ours, theirs, strict=True):
-        a, b = (np.sort(d[d[:, 1] - d[:, 0] > atol], axis=0) for d in (a, b))
-        np.testing.assert_allclose(a, b, rtol=0, atol=atol)
 
 
 def _bars(complex):
@@ -61,7 +56,11 @@ def test_packed_periodic_field_in_several_patches():
     right = gudhi.PeriodicCubicalComplex(
         top_dimensional_cells=np.array(variable[:]), periodic_dimensions=[False, True]
     )
-    _assert_same(mv.persistence(mv.Cubical(variable, periodic=(False, True)), cover=4).diagrams, _bars(right))
+    assert_same_diagrams(
+        mv.persistence(mv.Cubical(variable, periodic=(False, True)), cover=4).diagrams,
+        _bars(right),
+        any_order=True,
+    )
 
 
 def test_networkx_graph_is_not_read_as_condensed_distances():
@@ -81,14 +80,18 @@ def test_float32_correlation_distances_are_symmetric_enough():
     signals = random.normal(size=200) + 0.1 * random.normal(size=(30, 200))
     matrix = 1 - np.corrcoef(signals, dtype=np.float32)
     right = ripser.ripser(matrix, distance_matrix=True)["dgms"]
-    _assert_same(mv.persistence(mv.Rips(matrix, metric="precomputed")).diagrams, right, 1e-6)
+    assert_same_diagrams(
+        mv.persistence(mv.Rips(matrix, metric="precomputed")).diagrams, right, atol=1e-6, slivers=True
+    )
 
 
 def test_gudhi_adapter_takes_a_netcdf_variable():
     """GUDHI's CubicalComplex takes a netCDF4 variable, so the adapter does, with GUDHI's bars."""
     variable = _netcdf(np.random.default_rng(0).random((6, 7)), "f8")
     right = _bars(gudhi.CubicalComplex(top_dimensional_cells=variable))
-    _assert_same(_bars(our_gudhi.CubicalComplex(top_dimensional_cells=variable)), right)
+    assert_same_diagrams(
+        _bars(our_gudhi.CubicalComplex(top_dimensional_cells=variable)), right, any_order=True
+    )
 
 
 def test_gudhi_adapter_takes_points_that_require_grad():
@@ -97,17 +100,24 @@ def test_gudhi_adapter_takes_points_that_require_grad():
 
     points = torch.tensor(np.random.default_rng(0).random((20, 2)), requires_grad=True)
     right = _bars(gudhi.RipsComplex(points=points).create_simplex_tree(2))
-    _assert_same(_bars(our_gudhi.RipsComplex(points=points).create_simplex_tree(2)), right, 1e-12)
+    assert_same_diagrams(
+        _bars(our_gudhi.RipsComplex(points=points).create_simplex_tree(2)), right, atol=1e-12, slivers=True
+    )
 
 
 def test_haversine_metric():
     """Latitudes and longitudes have the bars that ripser.py, and the ripser adapter, give."""
     places = np.random.default_rng(0).uniform([-1, -3], [1, 3], (60, 2))
     right = ripser.ripser(places, metric="haversine")["dgms"]
-    _assert_same(
-        our_sklearn.MayerVietorisPersistence(metric="haversine").fit_transform([places])[0], right, 1e-6
+    assert_same_diagrams(
+        our_sklearn.MayerVietorisPersistence(metric="haversine").fit_transform([places])[0],
+        right,
+        atol=1e-6,
+        slivers=True,
     )
-    _assert_same(mv.persistence(mv.Rips(places, metric="haversine")).diagrams, right, 1e-6)
+    assert_same_diagrams(
+        mv.persistence(mv.Rips(places, metric="haversine")).diagrams, right, atol=1e-6, slivers=True
+    )
 
 
 def test_condensed_distances_in_the_gudhi_adapter_get_a_clear_answer():
@@ -136,12 +146,6 @@ def random(*shape):
     return np.random.default_rng(0).random(shape)
 
 
-def assert_same(found, expected):
-    assert [len(d) for d in found.diagrams] == [len(d) for d in expected.diagrams]
-    for a, b in zip(found.diagrams, expected.diagrams, strict=True):
-        np.testing.assert_allclose(a, b, rtol=1e-12)
-
-
 def of_matrix(matrix):
     return mv.persistence(mv.Rips(matrix, metric="precomputed"))
 
@@ -149,7 +153,7 @@ def of_matrix(matrix):
 def test_seuclidean_as_a_function_is_fitted_once():
     points = random(40, 2) * [1, 10]
     found = mv.persistence(mv.Rips(points, metric=distance.seuclidean))
-    assert_same(found, of_matrix(distance.pdist(points, distance.seuclidean)))
+    assert_same_diagrams(found, of_matrix(distance.pdist(points, distance.seuclidean)), rtol=1e-12)
 
 
 def test_the_padding_of_bsr_blocks_is_no_edge():
@@ -159,12 +163,12 @@ def test_the_padding_of_bsr_blocks_is_no_edge():
         found = of_matrix(matrix.tobsr())
     except ValueError:
         return  # To refuse the format is right too.
-    assert_same(found, of_matrix(matrix))
+    assert_same_diagrams(found, of_matrix(matrix), rtol=1e-12)
 
 
 def test_the_condensed_matrix_of_one_point():
     condensed = distance.pdist([[0.0, 0.0]])
-    assert_same(of_matrix(condensed), of_matrix(distance.squareform(condensed)))
+    assert_same_diagrams(of_matrix(condensed), of_matrix(distance.squareform(condensed)), rtol=1e-12)
 
 
 def test_an_xarray_in_memory_is_pickled():

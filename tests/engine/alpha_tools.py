@@ -4,7 +4,7 @@ import itertools
 
 import gudhi
 import numpy as np
-from engine_oracles import gudhi_diagrams, sort_bars
+from engine_oracles import gudhi_diagrams
 
 
 def lattice(rng, size, axes):
@@ -127,16 +127,3 @@ def diagrams_of_simplices(simplices, max_dim, field=2):
         tree.insert(simplex, simplices[simplex])
     tree.make_filtration_non_decreasing()
     return gudhi_diagrams(tree, max_dim, field)
-
-
-def assert_close(found, expected, tolerance=1e-13):
-    """GUDHI's last bit is not always the nearest, so bars of that length may be in just one diagram."""
-    assert len(found) == len(expected)
-    for pair in zip(found, expected, strict=True):
-        ours, theirs = (sort_bars(b[b[:, 1] - b[:, 0] > tolerance * np.abs(b[:, 0])]) for b in pair)
-        assert len(ours) == len(theirs)
-        with np.errstate(invalid="ignore"):
-            for weights in ([1, 0], [0, 1], [1, 2]):
-                a, b = (np.sort(np.nansum(bars * weights, axis=1)) for bars in (ours, theirs))
-                slack = tolerance * np.abs(theirs[:, 0]).max(initial=0) * (weights == [1, 2])
-                np.testing.assert_allclose(a, b, rtol=tolerance, atol=slack)

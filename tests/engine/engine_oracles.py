@@ -19,13 +19,6 @@ def sort_bars(bars):
     return bars[np.lexsort(bars.T[::-1])]
 
 
-def assert_same(found, expected):
-    assert len(found) == len(expected)
-    for a, b in zip(found, expected, strict=True):
-        assert a.dtype == np.float64
-        np.testing.assert_array_equal(a, b)
-
-
 def gudhi_diagrams(complex, max_dim, field):
     options = {"persistence_dim_max": True} if isinstance(complex, gudhi.SimplexTree) else {}
     complex.compute_persistence(homology_coeff_field=field, **options)

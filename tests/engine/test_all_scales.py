@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from all_scales_tools import SHAPES, solve, torus
-from engine_oracles import assert_same, flag_tree, gudhi_diagrams, sort_bars
+from diagram_checks import assert_same_diagrams
+from engine_oracles import flag_tree, gudhi_diagrams, sort_bars
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -37,7 +38,9 @@ def by_engine(points, threshold=np.inf, field=2, max_dim=1):
     st.booleans(),
 )
 def test_tied_points_against_gudhi(points, threshold, field, eager):
-    assert_same(solve(points, threshold, field, eager=eager).diagrams, by_gudhi(points, threshold, field))
+    assert_same_diagrams(
+        solve(points, threshold, field, eager=eager).diagrams, by_gudhi(points, threshold, field)
+    )
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -59,9 +62,9 @@ def test_shapes_against_the_general_engine(shape):
         threshold = rng.choice(np.r_[whole[0][-2:-1, 1], whole[1].ravel()])
         cut = by_engine(points, threshold, field)
         for eager in False, True:
-            assert_same(solve(points, field=field, eager=eager, n_jobs=2).diagrams, whole)
-            assert_same(solve(points, threshold, field, eager=eager).diagrams, cut)
-        assert_same(solve(points, threshold, max_dim=0).diagrams, cut[:1])
+            assert_same_diagrams(solve(points, field=field, eager=eager, n_jobs=2).diagrams, whole)
+            assert_same_diagrams(solve(points, threshold, field, eager=eager).diagrams, cut)
+        assert_same_diagrams(solve(points, threshold, max_dim=0).diagrams, cut[:1])
 
 
 def test_the_prime_matters():
@@ -86,7 +89,7 @@ def test_extreme_scales(scale):
     points = torus(150, np.random.default_rng(1)) * scale
     assert can_take(points, np.abs(points).max())
     for threshold in np.inf, 1.7 * scale:
-        assert_same(solve(points, threshold, eager=True).diagrams, by_engine(points, threshold))
+        assert_same_diagrams(solve(points, threshold, eager=True).diagrams, by_engine(points, threshold))
 
 
 def test_a_deep_tree_with_a_loop_at_every_scale():
@@ -94,7 +97,7 @@ def test_a_deep_tree_with_a_loop_at_every_scale():
     points = np.concatenate([square * 8.0**-k for k in range(200)])
     assert can_take(points, 3)
     found = solve(points).diagrams
-    assert_same(found, by_engine(points))
+    assert_same_diagrams(found, by_engine(points))
     assert len(found[1]) == 200
 
 
@@ -110,7 +113,7 @@ def test_scales_that_no_square_can_span_are_declined():
     "points", [np.zeros((0, 2)), np.ones((1, 3)), np.zeros((5, 0)), [[0.0], [-0.0]], np.eye(70)]
 )
 def test_degenerate_clouds(points):
-    assert_same(solve(points).diagrams, by_engine(points))
+    assert_same_diagrams(solve(points).diagrams, by_engine(points))
 
 
 @pytest.mark.parametrize("shape", ["square", "holes"])
@@ -118,8 +121,7 @@ def test_large_plane_clouds_against_geoph(shape):
     geoph = pytest.importorskip("geoph")
     points = SHAPES[shape](30_000, np.random.default_rng(2))
     expected = geoph.ripsPersistenceDiagram2(points, reduced_homology=False)
-    for bars, theirs in zip(solve(points, n_jobs=2).diagrams, expected, strict=True):
-        np.testing.assert_allclose(bars, sort_bars(theirs), rtol=1e-12)
+    assert_same_diagrams(solve(points, n_jobs=2), list(map(sort_bars, expected)), rtol=1e-12)
 
 
 @pytest.mark.parametrize("shape", ["torus", "filament", "sphere"])
@@ -129,6 +131,6 @@ def test_large_clouds_against_a_thresholded_run_and_a_moved_copy(shape):
     found = solve(points, field=3, n_jobs=2).diagrams
     threshold = np.quantile(found[1][:, 1], 0.7)
     short = [sort_bars(np.where(bars > threshold, np.inf, bars)) for bars in found]
-    assert_same(short, by_engine(points, threshold, 3))
+    assert_same_diagrams(short, by_engine(points, threshold, 3))
     moved = rng.permutation(points)[:, [2, 0, 1]] * [-1, 1, -1] + [12345, -(2**30), 7]
-    assert_same(solve(moved, field=3, n_jobs=2).diagrams, found)
+    assert_same_diagrams(solve(moved, field=3, n_jobs=2).diagrams, found)

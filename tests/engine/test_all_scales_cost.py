@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from all_scales_tools import SHAPES, solve, torus, turned
-from engine_oracles import assert_same
+from diagram_checks import assert_same_diagrams
 
 import mv_backend as mv
 from mv_backend import _scales
@@ -88,7 +88,7 @@ def test_patience_gives_all_the_bars_or_none(size, n_jobs):
     for patience in 0, search / 2, search * 1.1, work / 2:
         with pytest.raises(Stalled):
             solve(points, patience=patience, n_jobs=n_jobs)
-    assert_same(solve(points, patience=3 * work, n_jobs=n_jobs).diagrams, solve(points).diagrams)
+    assert_same_diagrams(solve(points, patience=3 * work, n_jobs=n_jobs).diagrams, solve(points).diagrams)
 
 
 def test_both_long_kernels_can_be_cancelled():
@@ -119,7 +119,7 @@ def test_it_serves_the_public_functions(monkeypatch, capsys):
     method = AllScales(points, 4, np.inf, 1)
     monkeypatch.setattr(mv.Rips, "direct_method", lambda self, budget: method)
     result = mv.persistence(mv.Rips(points), progress=True)
-    assert_same(result.diagrams, expected.diagrams)
+    assert_same_diagrams(result.diagrams, expected.diagrams)
     assert result.critical(1) == expected.critical(1) and "100%" in capsys.readouterr().err
     assert result.critical(1)[0][0] in dict(result.cycle(1, 0))
     assert [len(cell) for cell, _ in result.cycle(0, 0)] == [1, 1]

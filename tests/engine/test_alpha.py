@@ -6,16 +6,9 @@ import pickle
 import gudhi
 import numpy as np
 import pytest
-from alpha_tools import (
-    CLOUDS,
-    assert_close,
-    exact_diagrams,
-    lattice,
-    random_patches,
-    random_weights,
-    sphere,
-)
-from engine_oracles import assert_cycles_are_a_basis, assert_same, cells_of, gudhi_diagrams, sort_bars
+from alpha_tools import CLOUDS, exact_diagrams, lattice, random_patches, random_weights, sphere
+from diagram_checks import assert_same_diagrams
+from engine_oracles import assert_cycles_are_a_basis, cells_of, gudhi_diagrams, sort_bars
 
 import mv_backend as mv
 from mv_backend import _delaunay
@@ -38,14 +31,16 @@ def test_diagrams_are_exact_and_the_same_for_every_cover(name):
         weights = random_weights(rng, points)
         alpha = mv.Alpha(points, weights=weights)
         whole = mv.persistence(alpha, 3, cover=1).diagrams
-        assert_close(whole, exact_diagrams(points, weights))
-        assert_same(alpha.small_diagrams(3, 5), whole)
+        assert_same_diagrams(whole, exact_diagrams(points, weights), rtol=1e-13, slivers=True)
+        assert_same_diagrams(alpha.small_diagrams(3, 5), whole)
         for max_dim, field in [(rng.integers(3), 2), (2, 3)]:
             found = mv.persistence(alpha, max_dim, random_patches(rng, len(points)), field)
-            assert_same(found.diagrams, whole[: max_dim + 1])
+            assert_same_diagrams(found.diagrams, whole[: max_dim + 1])
         bound = rng.choice(np.concatenate(whole).ravel())
         found = mv.persistence(mv.Alpha(points, bound, weights), 3, random_patches(rng, len(points)))
-        assert_same(found.diagrams, [sort_bars(np.where(bars <= bound, bars, np.inf)) for bars in whole])
+        assert_same_diagrams(
+            found.diagrams, [sort_bars(np.where(bars <= bound, bars, np.inf)) for bars in whole]
+        )
 
 
 @pytest.mark.parametrize("weighted", [False, True])
@@ -74,7 +69,7 @@ def test_larger_clouds_on_several_workers(name):
     rng = np.random.default_rng(0)
     points = CLOUDS[name](rng, 3000, 3)
     alpha = mv.Alpha(points, weights=rng.random(3000) * 0.01 if name == "uniform" else None)
-    assert_same(mv.persistence(alpha, 2, 5, n_jobs=2).diagrams, mv.persistence(alpha, 2, 1).diagrams)
+    assert_same_diagrams(mv.persistence(alpha, 2, 5, n_jobs=2).diagrams, mv.persistence(alpha, 2, 1).diagrams)
 
 
 def test_points_that_only_far_balls_hide():
@@ -84,7 +79,12 @@ def test_points_that_only_far_balls_hide():
     alpha = mv.Alpha(points, weights=weights)
     assert alpha.n_vertices < 50
     for cover in (1, 9, 40):
-        assert_close(mv.persistence(alpha, 1, cover).diagrams, exact_diagrams(points, weights, max_dim=1))
+        assert_same_diagrams(
+            mv.persistence(alpha, 1, cover).diagrams,
+            exact_diagrams(points, weights, max_dim=1),
+            rtol=1e-13,
+            slivers=True,
+        )
 
 
 def test_a_patch_holds_little_more_than_its_share():
@@ -94,7 +94,7 @@ def test_a_patch_holds_little_more_than_its_share():
     for members in result.cover.members:
         piece = alpha.cut(result.cover, members, np.zeros(len(members), bool), Request(1, 2, 3))
         assert len(pickle.loads(pickle.dumps(piece)).sites.points) < 1.25 * 40_000 / len(result.cover)
-    assert_same(result.diagrams, mv.persistence(alpha, cover=1).diagrams)
+    assert_same_diagrams(result.diagrams, mv.persistence(alpha, cover=1).diagrams)
 
 
 def test_a_hollow_cloud_is_not_cut_in_vain():
@@ -123,7 +123,7 @@ def test_cycles_critical_cells_and_pages(name, cover):
     tree = as_tree(alpha)
     computed = mv.persistence(alpha, 2, cover, field=3)
     for result in (computed, pickle.loads(pickle.dumps(computed))):
-        assert_same(result.diagrams, gudhi_diagrams(tree, 2, 3))
+        assert_same_diagrams(result.diagrams, gudhi_diagrams(tree, 2, 3))
         assert_cycles_are_a_basis(result, cells_of(tree))
         for d, diagram in enumerate(result.diagrams):
             assert all(result.locality(d))
@@ -131,13 +131,15 @@ def test_cycles_critical_cells_and_pages(name, cover):
                 for cell, value in zip(cells, bar, strict=True):
                     own = np.c_[points, weights][list(cell or ())]
                     assert value == (_delaunay.probe(_delaunay.Question.VALUE, own) if cell else np.inf)
-    assert_same(mv.spectral_sequence(alpha, cover, 2, 3).diagrams, computed.diagrams)
+    assert_same_diagrams(mv.spectral_sequence(alpha, cover, 2, 3).diagrams, computed.diagrams)
 
 
 def test_constant_columns_do_not_count():
     points = lattice(np.random.default_rng(0), 60, 3)
     wide = np.c_[points[:, :1], np.full((60, 3), 1e300), points[:, 1:]]
-    assert_same(mv.persistence(mv.Alpha(wide), 2, 3).diagrams, mv.persistence(mv.Alpha(points), 2).diagrams)
+    assert_same_diagrams(
+        mv.persistence(mv.Alpha(wide), 2, 3).diagrams, mv.persistence(mv.Alpha(points), 2).diagrams
+    )
 
 
 @pytest.mark.parametrize("power", [-500, -40, 40, 500])
@@ -146,14 +148,14 @@ def test_scaling_by_a_power_of_two_is_exact(power):
     points, weights = rng.random((80, 3)), rng.random(80) * 0.05
     plain = mv.persistence(mv.Alpha(points, 0.1, weights), 2).diagrams
     scaled = mv.Alpha(np.ldexp(points, power), np.ldexp(0.1, 2 * power), np.ldexp(weights, 2 * power))
-    assert_same(mv.persistence(scaled, 2, 3).diagrams, [np.ldexp(bars, 2 * power) for bars in plain])
+    assert_same_diagrams(mv.persistence(scaled, 2, 3).diagrams, [np.ldexp(bars, 2 * power) for bars in plain])
 
 
 @pytest.mark.parametrize("cover", [1, 3, [range(30), range(20, 41)]])
 def test_more_than_three_dimensions(cover):
     points = np.random.default_rng(0).random((40, 4))[[*range(40), 0]]
     result = mv.persistence(mv.Alpha(points, 0.2, precision="exact"), 3, cover)
-    assert_close(result.diagrams, exact_diagrams(points, bound=0.2))
+    assert_same_diagrams(result.diagrams, exact_diagrams(points, bound=0.2), rtol=1e-13, slivers=True)
     assert pickle.loads(pickle.dumps(result)).critical(1) == result.critical(1)
 
 
@@ -182,4 +184,4 @@ def test_points_on_a_slanted_line_in_space(weighted):
     weights = rng.integers(0, 60, 60).astype(float) if weighted else None
     for cover in (1, 2, 9):
         found = mv.persistence(mv.Alpha(points, weights=weights), 3, cover)
-        assert_close(found.diagrams, exact_diagrams(points, weights))
+        assert_same_diagrams(found.diagrams, exact_diagrams(points, weights), rtol=1e-13, slivers=True)

@@ -5,8 +5,8 @@ import pickle
 
 import numpy as np
 import pytest
-from alpha_tools import assert_close, diagrams_of_simplices, random_box, random_patches, tiled_simplices
-from engine_oracles import assert_same
+from alpha_tools import diagrams_of_simplices, random_box, random_patches, tiled_simplices
+from diagram_checks import assert_same_diagrams
 
 import mv_backend as mv
 
@@ -27,7 +27,7 @@ def test_against_a_tiled_copy(axes, cases):
                     mv.persistence(alpha, 3, cover)
             else:
                 found = mv.persistence(alpha, 3, cover, field=3).diagrams
-                assert_close(found, diagrams_of_simplices(expected, 3), tolerance=1e-5)
+                assert_same_diagrams(found, diagrams_of_simplices(expected, 3), rtol=1e-5, slivers=True)
         outcomes.add(expected is None)
     assert outcomes == {False, True}
 
@@ -49,7 +49,7 @@ def test_uneven_boxes_against_a_tiled_copy(shape):
         expected = diagrams_of_simplices(tiled_simplices(points, weights, box), 2)
         for cover in (1, 2, 7):
             found = mv.persistence(mv.Alpha(points, weights=weights, box=box), 2, cover)
-            assert_close(found.diagrams, expected, tolerance=1e-9)
+            assert_same_diagrams(found.diagrams, expected, rtol=1e-9, slivers=True)
 
 
 @pytest.mark.parametrize("cover", [1, 2, 8])
@@ -73,11 +73,10 @@ def test_covers_and_shifts_change_nothing(axes, weighted):
     assert [np.isinf(bars).sum() for bars in whole] == [[1, 2, 1], [1, 3, 3, 1]][axes - 2]
     for cover in (2, 11):
         result = mv.persistence(alpha, axes, cover, n_jobs=2)
-        assert_same(result.diagrams, whole)
+        assert_same_diagrams(result.diagrams, whole)
     assert pickle.loads(pickle.dumps(result)).critical(1) == result.critical(1)
     shifted = mv.persistence(mv.Alpha(points + 0.37, weights=weights, box=box), axes).diagrams
-    for ours, theirs in zip(shifted, whole, strict=True):
-        np.testing.assert_allclose(np.sort(ours, axis=0), np.sort(theirs, axis=0), rtol=1e-6, atol=1e-12)
+    assert_same_diagrams(shifted, whole, rtol=1e-6, atol=1e-12)
 
 
 def test_a_bound_makes_a_sparse_box_large_enough():
@@ -85,7 +84,7 @@ def test_a_bound_makes_a_sparse_box_large_enough():
     with pytest.raises(ValueError, match="lower max_alpha_square"):
         mv.persistence(mv.Alpha(points, box=10))
     found = mv.persistence(mv.Alpha(points, 1, box=10), 2, 3).diagrams
-    assert_close(found, mv.persistence(mv.Alpha(points, 1), 2).diagrams, tolerance=1e-9)
+    assert_same_diagrams(found, mv.persistence(mv.Alpha(points, 1), 2).diagrams, rtol=1e-9, slivers=True)
 
 
 @pytest.mark.parametrize(

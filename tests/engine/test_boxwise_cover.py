@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from engine_oracles import assert_same
+from diagram_checks import assert_same_diagrams
 
 import mv_backend as mv
 from mv_backend import _engine
@@ -45,5 +45,5 @@ def test_incomplete_covers_are_grown(listed, seed):
     space = mv.Rips(POINTS, THRESHOLD)
     result = mv.persistence(space, 2, patches, field=3, n_jobs=2)
     assert result.cover.grown and all(np.isin(a, b).all() for a, b in zip(patches, result.cover, strict=True))
-    assert_same(result.diagrams, mv.persistence(space, 2, 1, field=3).diagrams)
+    assert_same_diagrams(result.diagrams, mv.persistence(space, 2, 1, field=3).diagrams)
     assert not mv.persistence(space, 2, list(result.cover)).cover.grown

@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from engine_oracles import assert_same
+from diagram_checks import assert_same_diagrams
 from scipy.spatial.distance import pdist
 
 import mv_backend as mv
@@ -60,13 +60,13 @@ def test_each_input_gets_its_method_and_the_sweeps_diagrams(case, tried):
     make, max_dim, methods = CASES[case]
     found = mv.persistence(make(), max_dim, field=3, n_jobs=2)
     assert tried == methods
-    assert_same(found.diagrams, mv.persistence(make(), max_dim, cover=1, field=3).diagrams)
+    assert_same_diagrams(found.diagrams, mv.persistence(make(), max_dim, cover=1, field=3).diagrams)
 
 
 def test_a_stall_hands_over_to_the_dense_method(tried, monkeypatch):
     monkeypatch.setattr(choice, "expected_work", lambda *given: 0)
     rips = mv.Rips(random(1000, 30))
-    assert_same(mv.persistence(rips).diagrams, mv.persistence(rips, cover=1).diagrams)
+    assert_same_diagrams(mv.persistence(rips).diagrams, mv.persistence(rips, cover=1).diagrams)
     assert tried == ["AllScales", "Dense"]
 
 
@@ -98,13 +98,13 @@ def test_the_adapters_get_the_same_methods(tried):
             RipsPersistence(1).fit_transform([points])[0],
         ]
         assert tried == [method] * 3
-        assert_same([np.sort(bars, axis=0) for bars in found[1:]], [np.sort(found[0], axis=0)] * 2)
+        assert_same_diagrams(found[1:], [found[0]] * 2, any_order=True)
 
 
 @pytest.mark.parametrize("shape", [(1500, 2), (400, 40)])
 def test_a_direct_result_is_stored_whole(shape):
     result = mv.persistence(mv.Rips(random(*shape)), field=5)
     again = pickle.loads(pickle.dumps(result))
-    assert_same(again.diagrams, result.diagrams)
+    assert_same_diagrams(again.diagrams, result.diagrams)
     assert again.critical(1) == result.critical(1) and again.cycle(1, 7) == result.cycle(1, 7)
     assert again.locality(1) == [(0,)] * len(result.diagrams[1])

@@ -4,14 +4,8 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from engine_oracles import (
-    PROJECTIVE_PLANE,
-    assert_cycles_are_a_basis,
-    assert_same,
-    cells_of,
-    flag_tree,
-    gudhi_diagrams,
-)
+from diagram_checks import assert_same_diagrams
+from engine_oracles import PROJECTIVE_PLANE, assert_cycles_are_a_basis, cells_of, flag_tree, gudhi_diagrams
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
@@ -97,7 +91,7 @@ def random_points(rng, size, width):
 def test_matrices_have_gudhis_diagrams(seed, field, max_dim, arranged):
     matrix, threshold = random_matrix(np.random.default_rng(seed))
     found = densely(mv.Rips(arranged(matrix), threshold, "precomputed"), max_dim, field)
-    assert_same(found.diagrams, gudhi_diagrams(flag_tree(matrix, threshold, 1), max_dim, field))
+    assert_same_diagrams(found.diagrams, gudhi_diagrams(flag_tree(matrix, threshold, 1), max_dim, field))
 
 
 @pytest.mark.parametrize("field, loops_left", [(2, 1), (3, 0), (5, 0)])
@@ -122,7 +116,7 @@ def test_clouds_have_the_sweeps_diagrams_to_the_bit(seed, field, max_dim, width,
     threshold = rng.choice([np.inf, np.inf, rng.choice(pdist(points))])
     rips = mv.Rips(points, threshold)
     found = densely(rips, max_dim, field, n_jobs, window=rng.choice([8, 200]))
-    assert_same(found.diagrams, mv.persistence(rips, max_dim, 1, field).diagrams)
+    assert_same_diagrams(found.diagrams, mv.persistence(rips, max_dim, 1, field).diagrams)
 
 
 METRICS = ["cosine", "correlation", "sqeuclidean", "chebyshev", "canberra", *products.SET_METRICS]
@@ -141,12 +135,10 @@ def test_metrics_have_the_diagrams_of_scipys_matrix(metric, seed, max_dim):
     threshold = rng.choice([np.inf, np.quantile(distances, 0.2) * (1 + 1e-9)])
     rips = mv.Rips(points, threshold, metric)
     found = densely(rips, max_dim, 3).diagrams
-    assert_same(found, mv.persistence(rips, max_dim, 1, 3).diagrams)
+    assert_same_diagrams(found, mv.persistence(rips, max_dim, 1, 3).diagrams)
     expected = gudhi_diagrams(flag_tree(squareform(distances), threshold, 1), max_dim, 3)
-    for bars, right in zip(found, expected, strict=True):
-        # SciPy's last bit depends on how it was compiled.
-        bars, right = (np.sort(b[b[:, 1] - b[:, 0] > 1e-12], axis=0) for b in (bars, right))
-        np.testing.assert_allclose(bars, right, rtol=1e-13, atol=1e-14)
+    # SciPy's last bit depends on how it was compiled.
+    assert_same_diagrams(found, expected, rtol=1e-13, atol=1e-14, slivers=True)
 
 
 @pytest.mark.parametrize("metric", ["euclidean", "cosine", "correlation"])
@@ -181,13 +173,15 @@ def test_tied_edges_are_chosen_alike_by_any_workers(max_dim):
     rips = mv.Rips(np.random.default_rng(0).random((700, 80)) < 0.2, metric="jaccard")
     one, three = (densely(rips, max_dim, n_jobs=n_jobs, window=3000) for n_jobs in (1, 3))
     assert one.critical(max_dim) == three.critical(max_dim)
-    assert_same(one.diagrams, mv.persistence(rips, max_dim, cover=1).diagrams)
+    assert_same_diagrams(one.diagrams, mv.persistence(rips, max_dim, cover=1).diagrams)
 
 
 @pytest.mark.parametrize("field", [2, 5])
 def test_a_random_metric_whose_classes_fill_in(field):
     rips = mv.Rips(np.random.default_rng(0).random(300 * 299 // 2), metric="precomputed")
-    assert_same(densely(rips, field=field, window=500).diagrams, mv.persistence(rips, 1, 1, field).diagrams)
+    assert_same_diagrams(
+        densely(rips, field=field, window=500).diagrams, mv.persistence(rips, 1, 1, field).diagrams
+    )
 
 
 def test_no_edge_is_read_long_after_the_last_death(monkeypatch):
@@ -201,17 +195,17 @@ def test_no_edge_is_read_long_after_the_last_death(monkeypatch):
 def test_components_need_no_matrix():
     points = np.random.default_rng(0).standard_normal((6000, 40))
     tracemalloc.start()
-    deaths = mv.persistence(mv.Rips(points), max_dim=0).diagrams[0][:-1, 1]
+    found = mv.persistence(mv.Rips(points), max_dim=0).diagrams
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 6000**2 / 4 and mv.estimate(mv.Rips(points), max_dim=0).memory < 6000**2 / 4
-    assert_same([deaths], [mv.persistence(mv.Rips(points, deaths[-1]), 0, cover=1).diagrams[0][:-1, 1]])
+    assert_same_diagrams(found, mv.persistence(mv.Rips(points, found[0][-2, 1]), 0, cover=1))
 
 
 def test_little_memory_costs_passes_and_not_bars():
     rips = mv.Rips(np.random.default_rng(0).standard_normal((3000, 30)))
     assert mv.estimate(rips, memory_limit=12e6).memory < 12e6 < mv.estimate(rips).memory
-    assert_same(mv.persistence(rips, memory_limit=12e6).diagrams, mv.persistence(rips).diagrams)
+    assert_same_diagrams(mv.persistence(rips, memory_limit=12e6).diagrams, mv.persistence(rips).diagrams)
 
 
 @pytest.mark.parametrize("scale", [1, 1e-200, 1e200])
@@ -221,17 +215,17 @@ def test_lengths_whose_squares_underflow_or_overflow(scale):
     rips = mv.Rips(points * scale)
     found = mv.persistence(rips).diagrams
     assert len(found[0]) == 300
-    assert_same(found, mv.persistence(rips, cover=1).diagrams)
+    assert_same_diagrams(found, mv.persistence(rips, cover=1).diagrams)
 
 
 def test_functions_and_sparse_rows_are_measured_once_for_each_pair():
     points, calls = np.random.default_rng(0).random((90, 5)), []
     rips = mv.Rips(points, metric=lambda a, b: calls.append(1) or np.abs(a - b).sum())
     expected = mv.persistence(mv.Rips(points, metric="cityblock")).diagrams
-    assert_same(densely(rips, window=10_000).diagrams, expected)
+    assert_same_diagrams(densely(rips, window=10_000).diagrams, expected)
     assert len(calls) == 90 * 89 // 2
     rows = mv.Rips(sparse.random(100, 20_000, 0.003, "csr", random_state=0), metric="cityblock")
-    assert_same(densely(rows).diagrams, mv.persistence(rows, cover=1).diagrams)
+    assert_same_diagrams(densely(rows).diagrams, mv.persistence(rows, cover=1).diagrams)
 
 
 @pytest.mark.parametrize("max_dim", [0, 1])
@@ -258,4 +252,4 @@ def test_a_large_tie_among_keys_in_doubt_is_cut_into_windows(metric, field, monk
     rips = mv.Rips(points, metric=metric)
     found = densely(rips, field=field, window=500)
     assert 0 < max(sizes) < 300**2 / 2 / 20
-    assert_same(found.diagrams, mv.persistence(rips, cover=1, field=field).diagrams)
+    assert_same_diagrams(found.diagrams, mv.persistence(rips, cover=1, field=field).diagrams)

@@ -4,7 +4,8 @@ import gudhi
 import joblib
 import numpy as np
 import pytest
-from engine_oracles import MAKERS, PROJECTIVE_PLANE, assert_same, gudhi_diagrams, random_cover
+from diagram_checks import assert_same_diagrams
+from engine_oracles import MAKERS, PROJECTIVE_PLANE, gudhi_diagrams, random_cover
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
@@ -23,7 +24,7 @@ def test_random_inputs(kind, field):
         max_dim = int(rng.integers(4))
         complex, oracle = MAKERS[kind](rng, max_dim)
         result = mv.persistence(complex, max_dim, random_cover(rng, complex), field)
-        assert_same(result.diagrams, gudhi_diagrams(oracle, max_dim, field))
+        assert_same_diagrams(result.diagrams, gudhi_diagrams(oracle, max_dim, field))
         glued = result._locations._sweep.glued.boundary.astype(np.int64)
         assert not ((glued @ glued).data % field).any()
         dimensions_seen |= {d for d, diagram in enumerate(result.diagrams) if len(diagram)}
@@ -38,7 +39,7 @@ def test_backends(kind, backend):
         for seed in range(12):
             rng = np.random.default_rng(seed)
             complex, oracle = MAKERS[kind](rng, 2)
-            assert_same(
+            assert_same_diagrams(
                 mv.persistence(complex, 2, random_cover(rng, complex), 3).diagrams,
                 gudhi_diagrams(oracle, 2, 3),
             )
@@ -56,7 +57,7 @@ def test_larger_clouds(size, dim, threshold, cover):
     found = mv.persistence(
         mv.Rips(points, threshold), 2, cover if threshold < 0.5 else 3, 3, n_jobs=2
     ).diagrams
-    assert_same(found, gudhi_diagrams(tree, 2, 3))
+    assert_same_diagrams(found, gudhi_diagrams(tree, 2, 3))
 
 
 def test_flat_shape_in_many_coordinates_is_cut_along_itself():
@@ -65,7 +66,7 @@ def test_flat_shape_in_many_coordinates_is_cut_along_itself():
     result = mv.persistence(mv.Rips(points, 0.04), cover=4)
     assert sum(map(len, result.cover)) < 1.2 * len(points)
     tree = gudhi.RipsComplex(points=points, max_edge_length=0.04).create_simplex_tree(2)
-    assert_same(result.diagrams, gudhi_diagrams(tree, 1, 2))
+    assert_same_diagrams(result.diagrams, gudhi_diagrams(tree, 1, 2))
 
 
 @pytest.mark.parametrize(
@@ -78,7 +79,7 @@ def test_larger_arrays(shape, kind, levels):
     array = np.round(array / array.max() * levels)
     expected = gudhi_diagrams(gudhi.CubicalComplex(**{kind: array}), len(shape) - 1, 3)
     for cover in (1, 7, 12):
-        assert_same(
+        assert_same_diagrams(
             mv.persistence(mv.Cubical(**{kind: array}), len(shape) - 1, cover, 3, n_jobs=2).diagrams, expected
         )
 
@@ -91,7 +92,7 @@ def test_periodic_axis_of_one_entry_is_a_circle(kind, shape):
     oracle = gudhi.PeriodicCubicalComplex(**{kind: thick}, periodic_dimensions=[True] * len(shape))
     for cover in (1, 2, 4):
         found = mv.persistence(mv.Cubical(**{kind: array}, periodic=True), 3, cover, 3).diagrams
-        assert_same(found, gudhi_diagrams(oracle, 3, 3))
+        assert_same_diagrams(found, gudhi_diagrams(oracle, 3, 3))
 
 
 @pytest.mark.parametrize(("field", "betti"), [(2, [1, 1, 1]), (3, [1, 0, 0]), (65521, [1, 0, 0])])
@@ -113,7 +114,7 @@ def test_cover_with_a_second_differential():
     cover = [*sides, (0, 1, 2)]
     second = mv.spectral_sequence(tree, cover, 2, 3).differential(2, 2, 0)
     assert second.image().bars.tolist() == [[2, np.inf]]
-    assert_same(mv.persistence(tree, 2, cover, 3).diagrams, gudhi_diagrams(tree, 2, 3))
+    assert_same_diagrams(mv.persistence(tree, 2, cover, 3).diagrams, gudhi_diagrams(tree, 2, 3))
 
 
 @pytest.mark.parametrize("weighted", [False, True])
@@ -124,8 +125,7 @@ def test_alpha(weighted, cover):
     weights = rng.random(402) * 0.02 if weighted else None
     tree = gudhi.AlphaComplex(points=points, weights=weights, precision="exact").create_simplex_tree(0.015)
     result = mv.persistence(mv.Alpha(points, 0.015, weights), 2, cover)
-    for ours, theirs in zip(result.diagrams, gudhi_diagrams(tree, 2, 2), strict=True):
-        np.testing.assert_allclose(ours, theirs, rtol=1e-15)
+    assert_same_diagrams(result, gudhi_diagrams(tree, 2, 2), rtol=1e-15)
 
 
 def test_alpha_patches_follow_the_points():
@@ -150,7 +150,7 @@ values = st.sampled_from([-np.inf, -1e300, -1.0, -0.0, 0.0, 5e-324, 1.0, 1.0 + 2
 @given(arrays(float, array_shapes(max_dims=3, max_side=6), elements=values), st.integers(1, 9), st.booleans())
 def test_extreme_pixels(array, cover, top):
     kind = {"top_dimensional_cells" if top else "vertices": array}
-    assert_same(
+    assert_same_diagrams(
         mv.persistence(mv.Cubical(**kind), 2, cover).diagrams,
         gudhi_diagrams(gudhi.CubicalComplex(**kind), 2, 2),
     )
@@ -161,6 +161,6 @@ def test_extreme_pixels(array, cover, top):
 def test_scaling_by_a_power_of_two_scales_the_bars(points, power, cover):
     scale = 2.0**power
     expected = mv.persistence(mv.Rips(squareform(pdist(points)), 2, "precomputed"), 2).diagrams
-    assert_same(
+    assert_same_diagrams(
         mv.persistence(mv.Rips(points * scale, 2 * scale), 2, cover).diagrams, [d * scale for d in expected]
     )

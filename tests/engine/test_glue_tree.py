@@ -4,7 +4,8 @@ import pickle
 
 import numpy as np
 import pytest
-from engine_oracles import MAKERS, assert_same, gudhi_diagrams, random_cover
+from diagram_checks import assert_same_diagrams
+from engine_oracles import MAKERS, gudhi_diagrams, random_cover
 
 import mv_backend as mv
 from mv_backend.covers.cuts import branches, grid_cuts, patches_of
@@ -24,7 +25,7 @@ def test_every_shape_of_tree(kind, field):
         plan = make_plan(complex, max_dim, random_cover(rng, complex), field, 1, None, min_persistence=least)
         tree = grow_tree(plan.nerve, int(rng.choice([1, 2, 5, 99])), int(rng.choice([2, 8])), seed % 3 + 1)
         expected = [bars[bars[:, 1] - bars[:, 0] > least] for bars in gudhi_diagrams(oracle, max_dim, field)]
-        assert_same(run_tree(plan, tree, 1, False).diagrams(), expected)
+        assert_same_diagrams(run_tree(plan, tree, 1, False).diagrams(), expected)
         most_joins = max(most_joins, sum(bool(node.children) for node in tree.nodes))
     assert most_joins > 3
 
@@ -35,7 +36,7 @@ def test_a_result_of_a_tree_finds_its_bars_places(monkeypatch):
     monkeypatch.setattr(compute, "choose_tree", lambda plan: grow_tree(plan.nerve, 2, 2, 1))
     result, later = (mv.persistence(mv.Rips(points, 0.06), cover=12, field=3) for _ in range(2))
     for found in (result, pickle.loads(pickle.dumps(result))):
-        assert_same(found.diagrams, flat.diagrams)
+        assert_same_diagrams(found.diagrams, flat.diagrams)
         assert found.critical(1) == flat.critical(1) and found.locality(1) == flat.locality(1)
         assert found.cycle(1, -1) == flat.cycle(1, -1)
     points *= 0.9

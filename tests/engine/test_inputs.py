@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import zarr
-from engine_oracles import assert_same, flag_tree, gudhi_diagrams
+from diagram_checks import assert_same_diagrams
+from engine_oracles import flag_tree, gudhi_diagrams
 from scipy import sparse
 from scipy.spatial.distance import pdist, squareform
 
@@ -61,8 +62,10 @@ def stored(array, folder):
     ],
 )
 def test_forms_of_a_table(form):
-    assert_same(diagrams(mv.Rips(form(POINTS), 14)), diagrams(mv.Rips(POINTS.astype(float), 14), 1))
-    assert_same(diagrams(mv.Cubical(form(VOLUME[0]))), diagrams(mv.Cubical(VOLUME[0].astype(float)), 1))
+    assert_same_diagrams(diagrams(mv.Rips(form(POINTS), 14)), diagrams(mv.Rips(POINTS.astype(float), 14), 1))
+    assert_same_diagrams(
+        diagrams(mv.Cubical(form(VOLUME[0]))), diagrams(mv.Cubical(VOLUME[0].astype(float)), 1)
+    )
 
 
 @pytest.mark.parametrize(
@@ -77,7 +80,7 @@ def test_forms_of_a_table(form):
 )
 def test_arrays_on_disk(array, build, tmp_path):
     for source in stored(array, tmp_path):
-        assert_same(diagrams(build(source)), diagrams(build(array), 1))
+        assert_same_diagrams(diagrams(build(source)), diagrams(build(array), 1))
 
 
 def test_stored_arrays_are_read_in_blocks(monkeypatch):
@@ -87,7 +90,7 @@ def test_stored_arrays_are_read_in_blocks(monkeypatch):
         (RNG.random((9000, 2)), lambda x: mv.Rips(x, 0.01)),
     ):
         source = Recorder(array)
-        assert_same(diagrams(build(source), 8), diagrams(build(array), 1))
+        assert_same_diagrams(diagrams(build(source), 8), diagrams(build(array), 1))
         assert 0 < source.largest < array.size / 6
 
 
@@ -95,7 +98,7 @@ def test_a_pickle_leaves_an_array_on_disk(tmp_path):
     for source in stored(VOLUME, tmp_path):
         result = mv.persistence(mv.Cubical(source), cover=2)
         again = pickle.loads(pickle.dumps(result))
-        assert_same(again.diagrams, result.diagrams)
+        assert_same_diagrams(again.diagrams, result.diagrams)
         assert again.cover[1].tolist() == result.cover[1].tolist() and result.critical(0)
         with pytest.raises(ValueError, match="not pickled"):
             again.critical(0)
@@ -107,7 +110,7 @@ def test_an_outlier_leaves_other_lengths_exact(threshold, scale, outlier):
     points = np.r_[POINTS[:30] * scale, [[outlier, 0, 0]]]
     expected = [d * scale for d in diagrams(mv.Rips(POINTS[:30], threshold))]
     found = diagrams(mv.Rips(points, threshold * scale))
-    assert_same([found[0][:-2], *found[1:]], [expected[0][:-1], *expected[1:]])
+    assert_same_diagrams([found[0][:-2], *found[1:]], [expected[0][:-1], *expected[1:]])
 
 
 def test_nan_on_disk_is_located(tmp_path):
@@ -137,7 +140,7 @@ def test_nan_on_disk_is_located(tmp_path):
     ],
 )
 def test_forms_of_a_matrix(form):
-    assert_same(diagrams(mv.Rips(form(MATRIX), 14, "precomputed")), diagrams(mv.Rips(POINTS, 14), 1))
+    assert_same_diagrams(diagrams(mv.Rips(form(MATRIX), 14, "precomputed")), diagrams(mv.Rips(POINTS, 14), 1))
 
 
 @pytest.mark.parametrize(
@@ -160,13 +163,14 @@ def test_metrics(metric, params, size):
     found = diagrams(mv.Rips(points, threshold, metric, metric_params=params))
     tree = gudhi.SimplexTree.create_from_array(squareform(lengths), threshold)
     tree.expansion(3)
-    for a, b in zip(found, gudhi_diagrams(tree, 2, 2), strict=True):
-        np.testing.assert_allclose(a, b, rtol=1e-9)
+    assert_same_diagrams(found, gudhi_diagrams(tree, 2, 2), rtol=1e-9)
 
 
 def test_callable_metric():
     found = diagrams(mv.Rips(POINTS[:40], 25, lambda a, b: np.abs(a - b).sum()))
-    assert_same(found, gudhi_diagrams(flag_tree(squareform(pdist(POINTS[:40], "cityblock")), 25, 2), 2, 2))
+    assert_same_diagrams(
+        found, gudhi_diagrams(flag_tree(squareform(pdist(POINTS[:40], "cityblock")), 25, 2), 2, 2)
+    )
 
 
 @pytest.mark.parametrize("kind", ["top_dimensional_cells", "vertices"])
@@ -180,7 +184,7 @@ def test_gudhi_cubical_objects(kind, periodic, edited):
     if edited:
         complex.all_cells()[2, 2, 2], complex.all_cells()[3, 3, 3] = -5, 99
     result = mv.persistence(complex, 3, 4, 3)
-    assert_same(result.diagrams, gudhi_diagrams(complex, 3, 3))
+    assert_same_diagrams(result.diagrams, gudhi_diagrams(complex, 3, 3))
     assert edited or result.complex.shape == VOLUME.shape
 
 

@@ -6,14 +6,8 @@ import gudhi
 import networkx
 import numpy as np
 import pytest
-from engine_oracles import (
-    PROJECTIVE_PLANE,
-    assert_cycles_are_a_basis,
-    assert_same,
-    cells_of,
-    gudhi_diagrams,
-    random_cover,
-)
+from diagram_checks import assert_same_diagrams
+from engine_oracles import PROJECTIVE_PLANE, assert_cycles_are_a_basis, cells_of, gudhi_diagrams, random_cover
 
 import mv_backend as mv
 
@@ -38,7 +32,7 @@ def test_bars_cells_and_cycles_for_any_cover(field):
         values[rng.random(size) < 0.05] = np.inf
         complex = mv.LowerStar(cells, -values if seed % 2 else values, superlevel=seed % 2)
         result, tree = mv.persistence(complex, 2, random_cover(rng, complex), field), tree_of(cells, values)
-        assert_same(result.diagrams, gudhi_diagrams(tree, 2, field))
+        assert_same_diagrams(result.diagrams, gudhi_diagrams(tree, 2, field))
         assert_cycles_are_a_basis(result, cells_of(tree))
         again = pickle.loads(pickle.dumps(result))
         assert type(again.complex) is mv.LowerStar and repr(again.complex) == repr(complex)
@@ -60,14 +54,14 @@ def test_every_form_of_a_graph():
     expected = gudhi_diagrams(tree_of(edges, values), 1, 2)
     sparse = networkx.to_scipy_sparse_array(graph)
     for cells in graph, graph.edges, sparse, edges.astype("u1"), edges * 1.0, map(frozenset, edges):
-        assert_same(mv.persistence(mv.LowerStar(cells, values)).diagrams, expected)
+        assert_same_diagrams(mv.persistence(mv.LowerStar(cells, values)).diagrams, expected)
 
 
 def test_rows_too_long_for_one_integer():
     values = np.random.default_rng(1).random(5000)
     cells = np.random.default_rng(2).integers(4985, 5000, (30, 6))
     expected = gudhi_diagrams(tree_of(cells, values), 4, 2)
-    assert_same(mv.persistence(mv.LowerStar(cells, values), 4).diagrams, expected)
+    assert_same_diagrams(mv.persistence(mv.LowerStar(cells, values), 4).diagrams, expected)
 
 
 def test_no_cells_and_masked_values():

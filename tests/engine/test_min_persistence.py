@@ -4,7 +4,8 @@ import pickle
 
 import numpy as np
 import pytest
-from engine_oracles import MAKERS, assert_same, gudhi_diagrams, random_cover
+from diagram_checks import assert_same_diagrams
+from engine_oracles import MAKERS, gudhi_diagrams, random_cover
 
 import mv_backend as mv
 from mv_backend.covers import Cover, Load
@@ -33,7 +34,7 @@ def test_the_long_bars_and_their_places(kind):
         spans = lengths(np.concatenate(expected))
         least = rng.choice([0.0, *spans[spans < np.inf]])  # A bar of just this length is dropped.
         short = mv.persistence(complex, 2, cover, 3, min_persistence=least)
-        assert_same(short.diagrams, [bars[lengths(bars) > least] for bars in expected])
+        assert_same_diagrams(short.diagrams, [bars[lengths(bars) > least] for bars in expected])
         assert_same_places(short, mv.persistence(complex, 2, cover, 3), least)
         dropped += np.count_nonzero(spans <= least)
     assert dropped > 25
@@ -58,7 +59,7 @@ def test_direct_methods_and_pickles(monkeypatch, direct):
     short = mv.persistence(space, min_persistence=0.04)
     assert 0 < len(short.diagrams[1]) < len(full.diagrams[1])
     for result in (short, pickle.loads(pickle.dumps(short))):
-        assert_same(result.diagrams, [bars[lengths(bars) > 0.04] for bars in full.diagrams])
+        assert_same_diagrams(result.diagrams, [bars[lengths(bars) > 0.04] for bars in full.diagrams])
         assert_same_places(result, full, 0.04)
 
 

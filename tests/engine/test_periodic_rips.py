@@ -5,14 +5,8 @@ import pickle
 
 import numpy as np
 import pytest
-from engine_oracles import (
-    assert_cycles_are_a_basis,
-    assert_same,
-    cells_of,
-    flag_tree,
-    gudhi_diagrams,
-    random_cover,
-)
+from diagram_checks import assert_same_diagrams
+from engine_oracles import assert_cycles_are_a_basis, cells_of, flag_tree, gudhi_diagrams, random_cover
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
@@ -42,7 +36,7 @@ def test_diagrams_are_those_of_the_tiling_whatever_the_cover(seed, field, max_di
     rips = mv.Rips(points, threshold, box=box)
     expected = gudhi_diagrams(flag_tree(tiled_distances(points, box), threshold, max_dim), max_dim, field)
     for cover in ("auto", 5, random_cover(rng, rips)):
-        assert_same(mv.persistence(rips, max_dim, cover, field).diagrams, expected)
+        assert_same_diagrams(mv.persistence(rips, max_dim, cover, field).diagrams, expected)
 
 
 def test_cycles_cross_the_seams():
@@ -58,9 +52,9 @@ def test_large_clouds_agree_with_one_patch_and_have_the_loops_of_the_torus(size,
     rips = mv.Rips(np.random.default_rng(0).random((size, axes)) * 1.1 + 7, threshold, box=1.1)
     found = mv.persistence(rips, n_jobs=2).diagrams
     for cover in (1, 12):
-        assert_same(found, mv.persistence(rips, cover=cover).diagrams)
+        assert_same_diagrams(found, mv.persistence(rips, cover=cover).diagrams)
     assert np.count_nonzero(found[1][:, 1] > 0.3) >= axes
-    assert_same(found, mv.persistence(mv.Rips(rips.points, threshold, box=[1.1] * axes)).diagrams)
+    assert_same_diagrams(found, mv.persistence(mv.Rips(rips.points, threshold, box=[1.1] * axes)).diagrams)
 
 
 def test_no_points():

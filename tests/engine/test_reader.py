@@ -11,7 +11,7 @@ import polars as pl
 import pytest
 import torch
 import xarray as xr
-from engine_oracles import assert_same
+from diagram_checks import assert_same_diagrams
 from scipy import sparse
 from scipy.spatial import distance
 from sklearn.metrics import pairwise, pairwise_distances
@@ -37,12 +37,6 @@ def bars(complex, cover="auto"):
 
 def in_order(diagrams):
     return [d[np.lexsort(d.T[::-1])] for d in diagrams]
-
-
-def assert_close(found, expected):
-    for a, b in zip(found, expected, strict=True):
-        a, b = (np.sort(d[d[:, 1] - d[:, 0] > 1e-7], axis=0) for d in (a, b))
-        np.testing.assert_allclose(a, b, atol=1e-7)
 
 
 OF_POINTS = [
@@ -77,11 +71,11 @@ TABLES = [
 @pytest.mark.parametrize("form", TABLES)
 def test_every_entry_point_takes_every_table(form):
     for read in OF_POINTS:
-        assert_same(read(form(POINTS)), bars(mv.Rips(POINTS)))
+        assert_same_diagrams(read(form(POINTS)), bars(mv.Rips(POINTS)))
     for read in OF_MATRIX:
-        assert_same(read(form(MATRIX)), bars(mv.Rips(MATRIX, metric="precomputed")))
+        assert_same_diagrams(read(form(MATRIX)), bars(mv.Rips(MATRIX, metric="precomputed")))
     found = CubicalPersistence([0, 1]).fit_transform([form(POINTS)])[0]
-    assert_same(in_order(found), bars(mv.Cubical(POINTS)))
+    assert_same_diagrams(in_order(found), bars(mv.Cubical(POINTS)))
 
 
 MASKED = [
@@ -97,7 +91,7 @@ MASKED = [
 def test_masked_entries_never_enter_an_image_and_are_refused_elsewhere(form, superlevel):
     plain = (IMAGE.astype(float) * (-1 if superlevel else 1)).filled(np.inf)
     found = bars(mv.Cubical(form(IMAGE), periodic=(True, False), superlevel=superlevel), 4)
-    assert_same(found, bars(mv.Cubical(plain, periodic=(True, False))))
+    assert_same_diagrams(found, bars(mv.Cubical(plain, periodic=(True, False))))
     for read in OF_POINTS + OF_MATRIX:
         with pytest.raises(ValueError, match="masked"):
             read(form(IMAGE[:10]))
@@ -111,7 +105,7 @@ def test_superlevel_negates_without_wrapping(dtype, cover, kind):
     if array.dtype.kind == "i":
         array[array == 0] = np.iinfo(dtype).min
     expected = bars(mv.Cubical(**{kind: -array.astype(float)}))
-    assert_same(bars(mv.Cubical(**{kind: array}, superlevel=True), cover), expected)
+    assert_same_diagrams(bars(mv.Cubical(**{kind: array}, superlevel=True), cover), expected)
 
 
 @pytest.mark.parametrize(
@@ -174,16 +168,16 @@ def test_mappings_and_other_graphs_are_refused(thing):
 def test_padding_is_no_edge(form):
     short = np.where(MATRIX < 25, MATRIX, 0)
     for read in OF_MATRIX:
-        assert_same(read(form(short)), bars(mv.Rips(MATRIX, 24, "precomputed")))
+        assert_same_diagrams(read(form(short)), bars(mv.Rips(MATRIX, 24, "precomputed")))
 
 
 def test_condensed_distances_everywhere():
     for read in OF_MATRIX:
-        assert_same(read(distance.squareform(MATRIX)), OF_MATRIX[0](MATRIX))
+        assert_same_diagrams(read(distance.squareform(MATRIX)), OF_MATRIX[0](MATRIX))
     found, expected = (
         ripser(m, distance_matrix=True, n_perm=9) for m in (distance.squareform(MATRIX), MATRIX)
     )
-    assert_same(found["dgms"], expected["dgms"])
+    assert_same_diagrams(found["dgms"], expected["dgms"])
     assert found["idx_perm"].tolist() == expected["idx_perm"].tolist()
 
 
@@ -205,7 +199,7 @@ def test_metrics_of_both_libraries(metric, name):
     matrix = pairwise_distances(points, metric=name)
     expected = bars(mv.Rips(np.triu(matrix, 1), metric="precomputed"))
     for read in OF_POINTS[:3]:
-        assert_close(read(points, metric), expected)
+        assert_same_diagrams(read(points, metric), expected, atol=1e-7, slivers=True)
     sample = ripser(points, metric=metric, n_perm=20)
     np.testing.assert_allclose(sample["dperm2all"], matrix[sample["idx_perm"]], atol=1e-7)
 
@@ -217,7 +211,7 @@ def test_sparse_rows(metric, width):
     dense = np.random.default_rng(2).random((30, 6))
     rows = sparse.hstack([sparse.csr_array(dense), sparse.csr_array((30, width))])
     for read in OF_POINTS[:3]:
-        assert_close(read(rows, metric), read(dense, metric))
+        assert_same_diagrams(read(rows, metric), read(dense, metric), atol=1e-7, slivers=True)
 
 
 @pytest.mark.parametrize("metric", ["cosine", "correlation"])
@@ -300,7 +294,7 @@ def test_lazy_points_are_read_once(in_memory, monkeypatch):
             return POINTS[key]
 
     monkeypatch.setattr(points_module, "MOST_ENTRIES_IN_MEMORY", in_memory)
-    assert_same(bars(mv.Rips(source := Counted(), 12), 6), bars(mv.Rips(POINTS, 12)))
+    assert_same_diagrams(bars(mv.Rips(source := Counted(), 12), 6), bars(mv.Rips(POINTS, 12)))
     assert source.read == POINTS.size
 
 
@@ -322,4 +316,4 @@ def test_arguments_rebuild_the_complex(space):
     before = rebuild(**space.arguments())
     expected = bars(space, 2)
     for again in (before, rebuild(**space.arguments())):
-        assert_same(bars(again, 2), expected)
+        assert_same_diagrams(bars(again, 2), expected)

@@ -9,7 +9,8 @@ from types import SimpleNamespace
 import gudhi
 import numpy as np
 import pytest
-from engine_oracles import assert_same, gudhi_diagrams
+from diagram_checks import assert_same_diagrams
+from engine_oracles import gudhi_diagrams
 from scipy import sparse
 
 import mv_backend as mv
@@ -37,7 +38,7 @@ def test_hubs_give_gudhis_diagrams(hubs, among_leaves, max_dim, cover):
     tree.insert_batch(np.array([graph.row, graph.col]), graph.data)
     tree.expansion(max_dim + 1)
     found = mv.persistence(mv.Rips(graph, metric="precomputed"), max_dim, cover, field=3)
-    assert_same(found.diagrams, gudhi_diagrams(tree, max_dim, 3))
+    assert_same_diagrams(found.diagrams, gudhi_diagrams(tree, max_dim, 3))
 
 
 @pytest.mark.caps_memory

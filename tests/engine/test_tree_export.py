@@ -3,7 +3,8 @@
 import gudhi
 import numpy as np
 import pytest
-from engine_oracles import assert_same, gudhi_diagrams, random_listed
+from diagram_checks import assert_same_diagrams
+from engine_oracles import gudhi_diagrams, random_listed
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -48,7 +49,7 @@ def test_an_unknown_format_is_listed_instead(monkeypatch):
     assert simplex_tree._format_is_known()
     monkeypatch.setattr(simplex_tree, "HEADERS", [b"\x09" * 6])
     assert simplex_tree.export_tree(tree) is None
-    assert_same(mv.persistence(tree, 2, 3).diagrams, gudhi_diagrams(tree, 2, 2))
+    assert_same_diagrams(mv.persistence(tree, 2, 3).diagrams, gudhi_diagrams(tree, 2, 2))
 
 
 def test_truncated_or_extended_bytes_are_rejected():
@@ -83,7 +84,7 @@ def test_altered_bytes_give_a_right_answer_or_an_error(changes):
     if not np.isnan(list(listed.values())).any() and all(
         listed.get(face, np.nan) <= value for face, value in faces
     ):
-        assert_same(
+        assert_same_diagrams(
             compute(),
             mv.persistence(mv.Simplicial(list(listed), list(listed.values())), len(levels)).diagrams,
         )

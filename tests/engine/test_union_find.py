@@ -5,7 +5,8 @@ import pickle
 import gudhi
 import numpy as np
 import pytest
-from engine_oracles import assert_cycles_are_a_basis, assert_same, cells_of, gudhi_diagrams
+from diagram_checks import assert_same_diagrams
+from engine_oracles import assert_cycles_are_a_basis, cells_of, gudhi_diagrams
 from scipy import ndimage
 
 import mv_backend as mv
@@ -31,7 +32,7 @@ def test_bars_cells_and_cycles(role, field, monkeypatch):
         )
         oracle = gudhi.CubicalComplex(**{role: values})
         assert is_direct(result)
-        assert_same(result.diagrams, gudhi_diagrams(oracle, 2, field))
+        assert_same_diagrams(result.diagrams, gudhi_diagrams(oracle, 2, field))
         assert_cycles_are_a_basis(result, cells_of(oracle))
         for d, bars in enumerate(result.diagrams):
             ends = [
@@ -65,7 +66,7 @@ def test_large_arrays_agree_with_the_sweep(name):
     for n_jobs in 1, 3:
         result = mv.persistence(complex, n_jobs=n_jobs)
         assert is_direct(result)
-        assert_same(result.diagrams, expected)
+        assert_same_diagrams(result.diagrams, expected)
     for d, bars in enumerate(expected):
         assert np.array_equal(complex.array[tuple(result.critical_indices(d)[:, 0].T)], bars[:, 0])
 

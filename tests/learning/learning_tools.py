@@ -12,11 +12,6 @@ def in_order(bars):
     return bars[np.lexsort(bars.T[::-1])]
 
 
-def assert_equal_diagrams(found, expected):
-    for a, b in zip(found, expected, strict=True):
-        np.testing.assert_array_equal(a, b)
-
-
 def diagrams_by_gudhi(oracle, max_dim, field=2):
     top = {"persistence_dim_max": True} if isinstance(oracle, gudhi.SimplexTree) else {}
     oracle.compute_persistence(field, **top)

@@ -8,7 +8,8 @@ import gudhi
 import joblib
 import numpy as np
 import pytest
-from learning_tools import assert_equal_diagrams, by_sweep, diagrams_by_gudhi, rough_array
+from diagram_checks import assert_same_diagrams
+from learning_tools import by_sweep, diagrams_by_gudhi, rough_array
 from scipy.spatial.distance import pdist, squareform
 
 import mv_backend as mv
@@ -20,7 +21,7 @@ def assert_as_general(model, samples):
     """A cover of one patch takes the general path. Orders and dtypes must match too."""
     found = model.set_params(cover="auto").fit_transform(samples)
     for ours, general in zip(found, model.set_params(cover=1).fit_transform(samples), strict=True):
-        assert_equal_diagrams(ours, general)
+        assert_same_diagrams(ours, general)
         assert [bars.dtype for bars in ours] == [bars.dtype for bars in general]
 
 
@@ -36,7 +37,7 @@ def test_arrays_agree_with_gudhi(role, superlevel):
     assert not declined
     for array, diagrams in zip(arrays, found, strict=True):
         oracle = gudhi.CubicalComplex(**{role: -array if superlevel else array})
-        assert_equal_diagrams(diagrams, diagrams_by_gudhi(oracle, 3))
+        assert_same_diagrams(diagrams, diagrams_by_gudhi(oracle, 3))
 
 
 @pytest.mark.parametrize("field", [2, 3, 65521])
@@ -53,7 +54,7 @@ def test_clouds_and_matrices_agree_with_the_sweep(field, threshold):
         assert not declined
         for sample, diagrams in zip(samples, found, strict=True):
             rips = mv.Rips(sample, threshold, "precomputed" if table else "euclidean")
-            assert_equal_diagrams(diagrams, by_sweep(rips, 1, field))
+            assert_same_diagrams(diagrams, by_sweep(rips, 1, field))
 
 
 def test_the_field_matters_for_a_projective_plane():
@@ -122,7 +123,7 @@ def test_min_persistence_drops_just_the_short_bars():
         every = model.fit_transform(clouds)
         again = pickle.loads(pickle.dumps(model.set_params(min_persistence=0.05)))
         for long, diagrams in zip(again.fit_transform(clouds), every, strict=True):
-            assert_equal_diagrams(long, [bars[bars[:, 1] - bars[:, 0] > 0.05] for bars in diagrams])
+            assert_same_diagrams(long, [bars[bars[:, 1] - bars[:, 0] > 0.05] for bars in diagrams])
             assert len(long[0]) < len(diagrams[0])
         with pytest.raises(ValueError, match="min_persistence must be"):
             model.set_params(min_persistence=-1).fit(clouds)
@@ -155,7 +156,7 @@ def test_processes_give_the_same_diagrams():
     images = np.random.default_rng(6).random((400, 28, 28))
     with joblib.parallel_config("loky"):
         found = CubicalPersistence(1, n_jobs=2).fit_transform(images)
-    assert_equal_diagrams(found, CubicalPersistence(1).fit_transform(images))
+    assert_same_diagrams(found, CubicalPersistence(1).fit_transform(images))
 
 
 def test_places_hold_the_ends_of_the_bars():

@@ -5,7 +5,8 @@ import pickle
 import gudhi
 import numpy as np
 import pytest
-from learning_tools import assert_equal_diagrams, rough_array
+from diagram_checks import assert_same_diagrams
+from learning_tools import rough_array
 from scipy.spatial.distance import pdist, squareform
 
 import mv_backend as mv
@@ -90,7 +91,7 @@ def test_ripser(thresh, monkeypatch):
     monkeypatch.delattr(_functions, "persistence")
     for (X, top, is_matrix), general in zip(calls, expected, strict=True):
         found = ripser(X, top, thresh, 3, is_matrix)
-        assert_equal_diagrams(found["dgms"], general["dgms"])
+        assert_same_diagrams(found["dgms"], general["dgms"])
         assert list(found) == list(general)
         np.testing.assert_equal(found, dict(general))
 
@@ -142,9 +143,9 @@ def test_the_core_plans_only_when_asked(seed, monkeypatch):
     for complex, top in small_complexes(np.random.default_rng(seed)):
         found = mv.persistence(complex, top, field=field, min_persistence=least)
         general = compute(make_plan(complex, top, 1, field, 1, None, min_persistence=least), 1, False)
-        assert_equal_diagrams(found.diagrams, general.diagrams)
+        assert_same_diagrams(found.diagrams, general.diagrams)
         twin = pickle.loads(pickle.dumps(found))
-        assert_equal_diagrams(twin.diagrams, general.diagrams)
+        assert_same_diagrams(twin.diagrams, general.diagrams)
         assert len(found.cover) == 1 and twin.critical(0) == found.critical(0)
         assert found.cycle(0, 0) and found.locality(0) == [(0,)] * len(found.diagrams[0])
 

@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from mv_backend.kernels.interrupts import check
@@ -25,11 +24,6 @@ def tasks_of(arguments, work=LARGE):
 def run(function, tasks, n_jobs=2, at_once=None):
     with Workers(n_jobs, False, sum(task.work for task in tasks), at_once) as workers:
         return workers.run(function, tasks)
-
-
-def assert_same_diagrams(ours, expected):
-    for a, b in zip(ours.diagrams, expected.diagrams, strict=True):
-        np.testing.assert_array_equal(a, b)
 
 
 def call(function, *arguments):

@@ -11,7 +11,8 @@ from pathlib import Path
 import joblib
 import numpy as np
 import pytest
-from scale_tools import assert_same_diagrams, posix_only
+from diagram_checks import assert_same_diagrams
+from scale_tools import posix_only
 
 import mv_backend as mv
 from mv_backend.results import recalled

@@ -6,9 +6,10 @@ from contextlib import contextmanager
 import dask
 import numpy as np
 import pytest
+from diagram_checks import assert_same_diagrams
 from distributed import Client, LocalCluster
 from joblib import parallel_config
-from scale_tools import assert_same_diagrams, run, spin, tasks_of, wait_for
+from scale_tools import run, spin, tasks_of, wait_for
 
 import mv_backend as mv
 from mv_backend.sweep import make_plan

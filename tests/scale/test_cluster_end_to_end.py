@@ -6,8 +6,9 @@ from itertools import product
 
 import numpy as np
 import pytest
+from diagram_checks import assert_same_diagrams
 from joblib import parallel_config
-from scale_tools import assert_same_diagrams, die, die_once, local_cluster, posix_only
+from scale_tools import die, die_once, local_cluster, posix_only
 
 import mv_backend as mv
 from mv_backend.results import compute

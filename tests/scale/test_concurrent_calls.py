@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from scale_tools import assert_same_diagrams
+from diagram_checks import assert_same_diagrams
 
 import mv_backend as mv
 

@@ -8,8 +8,8 @@ import h5py
 import numpy as np
 import pytest
 import zarr
+from diagram_checks import assert_same_diagrams
 from joblib import parallel_config
-from scale_tools import assert_same_diagrams
 
 import mv_backend as mv
 from mv_backend.inputs import described

@@ -7,6 +7,7 @@ from itertools import combinations
 import gudhi
 import numpy as np
 import pytest
+from diagram_checks import assert_same_diagrams
 from double_complex import DoubleComplex, simplex_boundary, spanned_by
 from rank_oracle import apply, columns, combine, echelon
 from scipy.spatial.distance import pdist, squareform
@@ -163,7 +164,7 @@ def test_the_result_is_that_of_persistence(ss, monkeypatch):
     monkeypatch.setattr(origin, "run_sweep", None)
     result = ss.result
     assert result is ss.result and result.nerve.simplices == expected.nerve.simplices == ss.nerve.simplices
-    assert all(map(np.array_equal, result.diagrams, expected.diagrams))
+    assert_same_diagrams(result.diagrams, expected.diagrams)
     assert result.critical(1) == expected.critical(1) and len(result.locality(1)) == len(result.diagrams[1])
     for copy in (result, pickle.loads(pickle.dumps(result))):
         assert set(copy.cycle(1, 0)) and copy.critical(1) == expected.critical(1)
@@ -194,7 +195,7 @@ def test_a_pickle_without_its_input_says_so(tmp_path):
     np.save(tmp_path / "image.npy", np.random.default_rng(0).random((20, 20)))
     ss = mv.spectral_sequence(mv.Cubical(np.load(tmp_path / "image.npy", mmap_mode="r")), 4)
     copy = pickle.loads(pickle.dumps(ss))
-    assert all(map(np.array_equal, copy.result.diagrams, ss.result.diagrams))
+    assert_same_diagrams(copy.result.diagrams, ss.result.diagrams)
     for call in (
         lambda: copy.infinity[0, 1].cycle(0),
         lambda: copy.page(0)[0, 0],
@@ -225,6 +226,6 @@ def test_page_zero_refuses_a_large_input(ss, monkeypatch):
 def test_threads_give_the_same_bases():
     volume = mv.Cubical(np.random.default_rng(0).random((24, 24, 24)))
     alone, together = (mv.spectral_sequence(volume, 27, 2, 3, n_jobs) for n_jobs in (1, 4))
-    assert all(map(np.array_equal, together.diagrams, alone.result.diagrams))
+    assert_same_diagrams(together.diagrams, alone.result.diagrams)
     for at, entry in together.infinity.items():
         assert not (entry.generators != alone.infinity[at].generators).nnz

@@ -6,6 +6,7 @@ from math import inf
 import gudhi
 import numpy as np
 import pytest
+from diagram_checks import assert_same_diagrams
 
 import mv_backend as mv
 
@@ -112,5 +113,5 @@ def test_diagrams_equal_gudhis(field):
 def test_diagrams_of_a_cloud_equal_those_of_persistence(patches):
     rips = mv.Rips(np.random.default_rng(patches).random((1500, 3)), threshold=0.14)
     ss = mv.spectral_sequence(rips, patches, max_dim=2, field=3)
-    for ours, direct in zip(ss.diagrams, mv.persistence(rips, 2, field=3).diagrams, strict=True):
-        assert len(ours) and np.array_equal(ours, direct)
+    assert all(map(len, ss.diagrams))
+    assert_same_diagrams(ss, mv.persistence(rips, 2, field=3))

@@ -5,6 +5,7 @@ from math import inf
 
 import numpy as np
 import pytest
+from diagram_checks import assert_same_diagrams
 
 import mv_backend as mv
 from mv_backend.spectral.tables import html_table
@@ -86,7 +87,7 @@ def test_pickle_at_any_stage(pages_before):
     for r in range(1, pages_before + 1):
         repr(ss.page(r))
     copy = pickle.loads(pickle.dumps(ss))
-    assert all(map(np.array_equal, copy.diagrams, ss.diagrams))
+    assert_same_diagrams(copy.diagrams, ss.diagrams)
     assert copy.differential(1, 1, 0) == ss.differential(1, 1, 0)
     assert copy.nerve.simplices == ss.nerve.simplices
 
@@ -108,4 +109,4 @@ def test_a_pickle_keeps_the_complex_unless_it_is_on_disk(tmp_path):
     state = pickle.dumps(mapped)
     assert len(state) < image.nbytes and mapped.complex is not None
     assert pickle.loads(state).complex is None
-    assert all(map(np.array_equal, pickle.loads(state).diagrams, ss.diagrams))
+    assert_same_diagrams(pickle.loads(state).diagrams, ss.diagrams)
