@@ -80,7 +80,7 @@ def test_no_cells_and_masked_values():
         ([["a", "b"]], [0, 1], "integers"),
         ([0, 1], [0, 1], "rows of vertices"),
         ([[]], [0, 1], "at least one vertex"),
-        (np.zeros((2, 40), int), [0], "transpose"),
+        (np.zeros((5, 40), int), [0], "transpose"),
         ([[0, 1]], [0, np.nan], r"values\[1\] is NaN"),
         ([[0, 1]], [[0], [1]], "one number for each vertex"),
     ],

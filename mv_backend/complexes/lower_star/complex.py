@@ -3,6 +3,7 @@
 import copy
 import functools
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import cast
 
@@ -15,9 +16,12 @@ from mv_backend.complexes.simplicial.complex import Simplicial, SimplicialPiece
 from mv_backend.complexes.simplicial.skeleton import Skeleton
 from mv_backend.covers import Cover
 from mv_backend.inputs import real_array
+from mv_backend.inputs.by_node import attribute_of_nodes, in_node_order
+from mv_backend.inputs.graphs import is_graph
 from mv_backend.inputs.scalars import check_size
 
-from .faces import all_faces, read_cells
+from .cells import nodes_of, read_cells
+from .faces import all_faces
 
 
 class LowerStar(Simplicial):
@@ -29,9 +33,11 @@ class LowerStar(Simplicial):
     ----------
     cells : array of shape (m, k), or sequence of sequences of int
         The vertices of each edge, triangle or other simplex, as indices into `values`. Rows may differ in
-        length, and faces are implied. A networkx graph or a sparse matrix stands for its edges.
-    values : array of shape (n,)
+        length, and faces are implied. A networkx graph, an adjacency matrix, sparse or dense, or an
+        ``edge_index`` of shape (2, m) stands for its edges.
+    values : array of shape (n,), mapping, Series or str
         When each vertex enters, whether or not it is in a cell. One that is masked or ``inf`` never does.
+        A graph's values may be labelled by node, or be named as an attribute of the nodes.
     superlevel : bool
         Whether the highest values enter first. The bars are then those of the negated values.
 
@@ -53,12 +59,15 @@ class LowerStar(Simplicial):
         if not isinstance(superlevel, int | np.bool_):
             raise ValueError(f"superlevel must be True or False, not {superlevel!r}")
         self.superlevel = bool(superlevel)
-        given = self._read_values(values)
+        self._nodes = nodes_of(cells)
+        is_named = isinstance(values, str) and is_graph(cells)
+        given = self._read_values(attribute_of_nodes(cells, str(values)) if is_named else values)
         self.n_vertices = check_size(len(given), "values")
         self._labels = np.arange(self.n_vertices, dtype=np.int64)
         self._fill(all_faces(read_cells(cells, self.n_vertices), self.n_vertices), given)
 
     def _read_values(self, values: object) -> Floats:
+        values = in_node_order(values, self._nodes)
         given = np.array(real_array(values, "values", masked=-math.inf if self.superlevel else math.inf))
         if given.ndim != 1:
             raise ValueError(f"values must have one number for each vertex, not shape {given.shape}")
@@ -83,15 +92,16 @@ class LowerStar(Simplicial):
 
     def arguments(self) -> dict[str, object]:
         """The keywords of `from_arguments`."""
-        return {"simplices": self._skeleton.simplices, "values": self.values, "superlevel": self.superlevel}
+        given = {"simplices": self._skeleton.simplices, "values": self.values, "superlevel": self.superlevel}
+        return given | {"nodes": self._nodes} if self._nodes and _is_plain(tuple(self._nodes)) else given
 
     @classmethod
     def from_arguments(  # type: ignore[override]
-        cls, simplices: list[Int32s], values: Floats, superlevel: bool
+        cls, simplices: list[Int32s], values: Floats, superlevel: bool, nodes: list[Hashable] | None = None
     ) -> "LowerStar":
         """The complex that gave these `arguments`, which are trusted."""
         complex = cls.__new__(cls)
-        complex.superlevel, complex.n_vertices = superlevel, len(values)
+        complex.superlevel, complex.n_vertices, complex._nodes = superlevel, len(values), nodes
         complex._labels = np.arange(len(values), dtype=np.int64)
         complex._fill(list(simplices), values)
         return complex
@@ -101,6 +111,13 @@ class LowerStar(Simplicial):
 
     def __repr__(self) -> str:
         return super().__repr__()[:-1] + ", superlevel=True" * self.superlevel + ")"
+
+
+def _is_plain(label: Hashable) -> bool:
+    """Whether a label can be stored: a user's own object may not pickle, or not open again."""
+    if type(label) is tuple:
+        return all(map(_is_plain, label))
+    return type(label) in (str, int, float) or isinstance(label, np.generic)
 
 
 class LowerStarPiece(SimplicialPiece):
