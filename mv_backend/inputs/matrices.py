@@ -1,16 +1,16 @@
 """Reads distances in any form, under the core's conventions or under those that an adapter states."""
 
 import math
-from collections.abc import Sequence, Sized
 from typing import Literal
 
 import numpy as np
 
-from mv_backend._arrays import Floats, Numbers
+from mv_backend._arrays import Numbers
 
-from .arrays import as_sliceable, real_array
+from .arrays import as_sliceable
 from .dense_matrix import DenseMatrix, read_dense
 from .graphs import is_graph, read_graph
+from .ragged import fill_ragged, ragged_rows
 from .scalars import check_size
 from .sparse_matrix import SparseMatrix, read_entries
 from .symmetry import Triangle, rounding_of
@@ -43,8 +43,9 @@ def read_matrix(
         entries = read_sparse(data, "matrix")
         _check_square(entries.shape)
         return read_entries(entries, triangle, has_births)
-    if rows := _ragged_rows(data, triangle):
-        return read_dense(_fill_ragged(rows, triangle == "lower" and not has_births), "lower", has_births)
+    if rows := ragged_rows(data, may_be_table=triangle == "lower"):
+        lower = fill_ragged(rows, may_be_longer=triangle == "lower" and not has_births)
+        return read_dense(lower, "lower", has_births)
     array = as_sliceable(data, "matrix")
     if len(array.shape) == 1:
         # An empty array is what pdist gives for one point, and an empty list has no rows.
@@ -58,32 +59,6 @@ def _check_square(shape: tuple[int, ...]) -> None:
     if len(shape) != 2 or shape[0] != shape[1]:
         raise ValueError(f"the distance matrix is not square: its shape is {shape}")
     check_size(int(shape[0]), "matrix")
-
-
-def _ragged_rows(data: object, triangle: Triangle) -> list[Sized]:
-    """The rows of a matrix that is a sequence of rows and is not square; else none."""
-    is_objects = getattr(data, "dtype", None) == np.dtype(object) and getattr(data, "ndim", 0) == 1
-    rows = list(data) if isinstance(data, list | tuple) or is_objects else []  # type: ignore[call-overload]
-    if not all(isinstance(row, Sized) and getattr(row, "ndim", 1) for row in rows):
-        return []
-    lengths = set(map(len, rows))
-    is_table = len(lengths) == 1 and lengths != {0} and triangle != "lower"
-    return [] if is_table or lengths == {len(rows)} else rows
-
-
-def _fill_ragged(rows: Sequence[Sized], may_be_longer: bool) -> Floats:
-    """The square matrix of a lower triangle, with or without its diagonal."""
-    diagonal = 0 if may_be_longer else min(len(rows[0]), 1)
-    matrix = np.zeros((len(rows), len(rows)))
-    for i, given in enumerate(rows):
-        row, length = real_array(given, f"row {i} of the matrix"), i + diagonal
-        if row.ndim != 1 or len(row) < length or len(row) > length and not may_be_longer:
-            raise ValueError(
-                f"the matrix is not square, so row {i} of its lower triangle needs {length} entries, "
-                f"but has shape {row.shape}"
-            )
-        matrix[i, :length] = row[:length]
-    return matrix
 
 
 def _fill_condensed(distances: Numbers) -> Numbers:

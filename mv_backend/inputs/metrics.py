@@ -13,6 +13,7 @@ from mv_backend._arrays import Floats, Numbers
 
 from .arrays import BLOCK_ENTRIES, as_floats, rows_per_block
 from .points import read_points, read_sparse_points
+from .products import OF_SPARSE_ROWS, with_missing
 from .tensors import is_sparse
 
 MetricLike: TypeAlias = "str | Callable[..., float] | Metric"
@@ -44,7 +45,7 @@ _LIBRARIES = ("scipy.spatial.distance", "sklearn.metrics.pairwise")
 _FITTED = {"seuclidean": "V", "mahalanobis": "VI"}
 #: The metrics that depend only on the differences of the points.
 _OF_GAPS = {"chebyshev", "cityblock", "euclidean", "hamming", "minkowski", "sqeuclidean", *_FITTED}
-_ONLY_IN_SKLEARN, _SPARSE_IN_SKLEARN = {"haversine", "nan_euclidean"}, {"cityblock", "cosine", "euclidean"}
+_ONLY_IN_SKLEARN = {"haversine", "nan_euclidean"}
 #: Sparse rows with at least this share of their entries stored take little more memory when dense.
 _DENSE_ENOUGH = 1 / 8
 
@@ -87,10 +88,12 @@ class Metric:
             return np.zeros((a.shape[0], b.shape[0]))
         if isinstance(a, np.ndarray) and self.name not in _ONLY_IN_SKLEARN:
             return self._by_scipy(as_floats(a), as_floats(b))
-        if self.function or self.name in _ONLY_IN_SKLEARN:
-            return self._by_sklearn(a, b, self.params)
-        if self.name in _SPARSE_IN_SKLEARN and self.params in ({}, {"from_zero": 1}):
-            return self._by_sklearn(a, b, {})
+        if self.name == "nan_euclidean":
+            return with_missing(_dense(a), _dense(b), **self.params)
+        if self.function or self.name in _ONLY_IN_SKLEARN or self.name == "cityblock" and not self.params:
+            return self._by_sklearn(a, b)
+        if self.name in OF_SPARSE_ROWS and self.params in ({}, {"from_zero": 1}):
+            return OF_SPARSE_ROWS[self.name](a, b)
         step = rows_per_block(a.shape[1])
         parts = [[rows[k : k + step] for k in range(0, rows.shape[0], step)] for rows in (a, b)]
         return np.block([[self._by_scipy(_dense(x), _dense(y)) for y in parts[1]] for x in parts[0]])
@@ -108,11 +111,11 @@ class Metric:
             block[~a.any(axis=1)] = block[:, ~b.any(axis=1)] = from_zero
         return block
 
-    def _by_sklearn(self, a: Rows, b: Rows, params: Mapping[str, object]) -> Floats:
+    def _by_sklearn(self, a: Rows, b: Rows) -> Floats:
         from sklearn.metrics import pairwise_distances
 
         a, b = (rows.astype(np.float64) for rows in (a, b))
-        return as_floats(pairwise_distances(a, b, metric=self.function or self.name, **params))
+        return as_floats(pairwise_distances(a, b, metric=self.function or self.name, **self.params))
 
 
 _EUCLIDEAN = Metric("euclidean", {})

@@ -64,7 +64,13 @@ inline Copied copy_table(nb::handle given, nb::handle ndarray, bool is_matrix) {
     make_room(size, is_matrix || !size ? size : read_row(rows[0], ndarray, 0, &unused));
     for (std::size_t u = 0; u < size; ++u) {
       const std::size_t count = is_matrix ? u : table.columns;
-      if (read_row(rows[u], ndarray, count, row(u)) != count && !is_matrix) throw Declined();
+      const std::size_t length = read_row(rows[u], ndarray, count, row(u));
+      if (length != count && !is_matrix) throw Declined();
+      // A row that ends on a diagonal other than zero may belong to a triangle that lacks its blank row.
+      if (is_matrix && u == 0 && length == 1) {
+        read_row(rows[u], ndarray, 1, &unused);
+        if (unused != 0) throw Declined();
+      }
     }
   } else {
     throw Declined();
