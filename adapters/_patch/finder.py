@@ -47,8 +47,10 @@ class SwitchingFinder(MetaPathFinder):
         self, name: str, path: Sequence[str] | None, target: ModuleType | None
     ) -> ModuleSpec | None:
         for finder in sys.meta_path:
+            if finder is self or not hasattr(finder, "find_spec"):
+                continue
             try:
-                if finder is not self and (spec := finder.find_spec(name, path, target)):
+                if spec := finder.find_spec(name, path, target):
                     return spec
             except ImportError:
                 break
@@ -60,6 +62,10 @@ class _SwitchingLoader(Loader):
 
     def __init__(self, spec: ModuleSpec, loader: Loader) -> None:
         self._spec, self._loader = spec, loader
+
+    def __getattr__(self, name: str) -> object:
+        # pkgutil and runpy ask the loader of a module that has not run yet for its data and its code.
+        return getattr(super().__getattribute__("_loader"), name)
 
     def create_module(self, spec: ModuleSpec) -> ModuleType | None:
         return self._loader.create_module(spec)

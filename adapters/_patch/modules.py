@@ -13,6 +13,8 @@ from typing import Any
 LIBRARIES = ("gudhi", "ripser")
 #: Who is given the originals. GUDHI 3.11's compiled modules have no frame, so importlib reads for them.
 _INSIDERS = (*LIBRARIES, "mv_backend", "importlib")
+#: This can send a function that was taken before the patch only if its name still leads to it.
+_PICKLER = "multiprocessing.reduction"
 
 #: The classes for which `switch_loaded` has told pickle what to do.
 _hidden_classes: list[type] = []
@@ -28,9 +30,15 @@ class SwitchedModule(ModuleType):
         reader = sys._getframe(1).f_globals.get("__name__")  # noqa: SLF001
         return member if _needs_originals(str(reader)) else _counterpart(member)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        # cloudpickle sends the modules that a function uses, but knows only the plain type of module.
+        return importlib.import_module, (self.__name__,)
+
 
 def _needs_originals(reader: str) -> bool:
-    """Whether the module named `reader` is part of a library, or of this package, which builds on them."""
+    """Whether the module named `reader` is a pickler, part of a library, or part of this package."""
+    if reader == _PICKLER:
+        return True
     # GUDHI's TensorFlow layers use only its public classes, so they can run on this engine.
     return reader.partition(".")[0] in _INSIDERS and not reader.startswith("gudhi.tensorflow")
 

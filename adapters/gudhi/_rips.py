@@ -144,7 +144,14 @@ class RipsTree(SimplexTree):
 # such as one that a later GUDHI adds, is taken for an edit, which is always safe.
 _NEED_SIMPLICES = frozenset(
     {*dir(gudhi.SimplexTree)} - {*dir(object), *vars(SimplexTree), *vars(RipsTree), "__dict__", "__weakref__"}
-    | {"extend_filtration", "__getstate__"}
+    | {
+        "extend_filtration",
+        "__getstate__",
+        "get_boundaries",
+        "get_filtration",
+        "get_simplices",
+        "get_skeleton",
+    }
 )
 _READ_ONLY = frozenset(
     "__getstate__ euler_characteristic filtration find get_boundaries get_cofaces get_filtration "

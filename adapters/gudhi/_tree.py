@@ -1,6 +1,10 @@
 """GUDHI's SimplexTree, with every persistence method replaced."""
 
+import functools
+import itertools
 import os
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import gudhi
 import numpy as np
@@ -14,6 +18,19 @@ from mv_backend.adapters.gudhi._queries import Diagram, as_list, computed, worke
 from mv_backend.adapters.gudhi._tree_filtration import TreeFiltration
 from mv_backend.covers import CoverLike
 from mv_backend.inputs import real_array
+
+
+def _keeping_its_tree(method: Callable[..., Iterator[Any]]) -> Callable[..., Iterator[Any]]:
+    """GUDHI's iterators point into their tree without holding it, and crash if it is freed first."""
+
+    def hold(tree: object) -> Iterator[object]:
+        yield from ()
+
+    @functools.wraps(method)
+    def iterate(self: object, *args: object, **kwargs: object) -> Iterator[object]:
+        return itertools.chain(method(self, *args, **kwargs), hold(self))
+
+    return iterate
 
 
 class SimplexTree(gudhi.SimplexTree):
@@ -59,6 +76,11 @@ class SimplexTree(gudhi.SimplexTree):
         return adopt(
             gudhi.SimplexTree.create_from_array(real_array(filtrations, "filtrations"), max_filtration)
         )
+
+    get_boundaries = _keeping_its_tree(gudhi.SimplexTree.get_boundaries)
+    get_filtration = _keeping_its_tree(gudhi.SimplexTree.get_filtration)
+    get_simplices = _keeping_its_tree(gudhi.SimplexTree.get_simplices)
+    get_skeleton = _keeping_its_tree(gudhi.SimplexTree.get_skeleton)
 
     def copy(self) -> "SimplexTree":
         """An independent tree with the same simplices, whose persistence is not yet computed."""

@@ -5,9 +5,10 @@ from numbers import Number
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 import numpy as np
-from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.base import BaseEstimator
 
 from mv_backend.adapters._arrays import Array
+from mv_backend.adapters.sklearn._frames import DiagramFrames, Output
 from mv_backend.adapters.sklearn._samples import BatchJob, CoverChoice, Job, map_samples
 from mv_backend.covers import read_patches
 from mv_backend.inputs.arrays import open_array
@@ -19,12 +20,10 @@ if TYPE_CHECKING:
     from sklearn.utils import Tags
 
 Dimensions: TypeAlias = int | Sequence[int]
-#: For each sample a diagram or a list of them, or all in one padded array.
-Output: TypeAlias = list[Array] | list[list[Array]] | Array
 Transformer = TypeVar("Transformer", bound="PersistenceTransformer")
 
 
-class PersistenceTransformer(TransformerMixin, BaseEstimator):
+class PersistenceTransformer(DiagramFrames, BaseEstimator):
     """A transformer that learns nothing, and treats each sample by itself."""
 
     homology_dimensions: Dimensions
@@ -74,8 +73,7 @@ class PersistenceTransformer(TransformerMixin, BaseEstimator):
         list
             For each sample a (k, 2) array or, if `homology_dimensions` is a list, a list of them.
         """
-        results = self._diagrams(X)
-        return results if np.ndim(self.homology_dimensions) else [diagrams[0] for diagrams in results]
+        return self._output(self._diagrams(X), np.ndim(self.homology_dimensions) > 0, X)
 
     def get_feature_names_out(self, input_features: object = None) -> list[str]:
         """The name of each diagram of a sample, such as "H1"."""

@@ -13,11 +13,11 @@ from mv_backend import Alpha, Cubical, Rips, persistence, spectral_sequence
 from mv_backend.adapters._arrays import Array
 from mv_backend.adapters.sklearn._base import (
     Dimensions,
-    Output,
     PersistenceTransformer,
     as_cloud,
     check_choice,
 )
+from mv_backend.adapters.sklearn._frames import Output
 from mv_backend.adapters.sklearn._layout import end_infinite_bars, largest_finite, padded, without_eldest
 from mv_backend.adapters.sklearn._samples import BatchJob, CoverChoice, Job, Spread
 from mv_backend.batches import Arrays, Clouds, Kind, Table, Wanted, batch_diagrams
@@ -53,7 +53,7 @@ class MayerVietorisPersistence(PersistenceTransformer):
     entries : (p, q) or sequence of (p, q), optional
         The entries of the page to give. With one pair, a sample gets an array, not a list.
     page : int, optional
-        The page that `entries` are read from, 1 or more. By default, E^∞.
+        The page that `entries` are read from, 1 or more. By default, or with ``inf``, E^∞.
     output : {"list", "padded"}
         Lists of (k, 2) arrays, or giotto-tda's (samples, bars, 3) array. The last column of that is
         the dimension or, for a page, the entry's position in `entries`.
@@ -99,7 +99,7 @@ class MayerVietorisPersistence(PersistenceTransformer):
         metric: MetricLike = "euclidean",
         homology_coeff_field: int = 2,
         entries: ArrayLike | None = None,
-        page: int | None = None,
+        page: float | None = None,
         output: str = "list",
         infinite_bars: str | float = "keep",
         reduced_homology: bool = False,
@@ -139,7 +139,7 @@ class MayerVietorisPersistence(PersistenceTransformer):
         field = check_field(self.homology_coeff_field, "homology_coeff_field")
         least = check_length(self.min_persistence)
         if self.entries is not None:
-            page = None if self.page is None else check_integer(self.page, "page", 1)
+            page = None if self.page in (None, math.inf) else check_integer(self.page, "page", 1)
             return partial(_page_entries, build, field, least, self._entries(), page)
         if self.page is not None:
             raise ValueError("page needs entries: the (p, q) pairs to read from it")
@@ -183,14 +183,14 @@ class MayerVietorisPersistence(PersistenceTransformer):
         samples = self._diagrams(X)
         if self._learns():
             self.infinity_value_ = largest_finite(samples)
-        return self._lay_out(samples)
+        return self._lay_out(samples, X)
 
     def transform(self, X: object, Y: object = None) -> Output:
         """The bars of each sample of `X`, sorted by birth, in the form that `output` names."""
         check_is_fitted(self)
-        return self._lay_out(self._diagrams(X))
+        return self._lay_out(self._diagrams(X), X)
 
-    def _lay_out(self, samples: list[list[Array]]) -> Output:
+    def _lay_out(self, samples: list[list[Array]], X: object) -> Output:
         on_page = self.entries is not None
         degrees = [p + q for p, q in self._entries()] if on_page else self._dimensions()
         death = self._death_of_infinite_bars()
@@ -203,7 +203,7 @@ class MayerVietorisPersistence(PersistenceTransformer):
         several = (
             np.ndim(self.entries) > 1 if self.entries is not None else np.ndim(self.homology_dimensions) > 0
         )
-        return samples if several else [sample[0] for sample in samples]
+        return self._output(samples, several, X)
 
     def _death_of_infinite_bars(self) -> float:
         if self._learns():

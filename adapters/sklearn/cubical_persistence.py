@@ -38,6 +38,8 @@ class CubicalPersistence(PersistenceTransformer):
     [[array([[ 1., inf]]), array([[1., 7.]])]]
     """
 
+    _follows_global_output = False  # GUDHI's class names no features, so scikit-learn leaves its lists alone.
+
     def __init__(
         self,
         homology_dimensions: Dimensions,

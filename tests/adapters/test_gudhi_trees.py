@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+import weakref
 
 import gudhi
 import numpy as np
@@ -210,3 +211,22 @@ def test_values_that_crash_gudhi_are_errors():
         tree.persistence()
     with pytest.raises(TypeError, match="list"):
         ours.persistence([[0, 0], [1, 1]])
+
+
+@pytest.mark.parametrize(
+    "method, arguments",
+    [("get_filtration", []), ("get_simplices", []), ("get_skeleton", [1]), ("get_boundaries", [[0, 1]])],
+)
+def test_an_iterator_keeps_its_tree_until_it_ends(method, arguments):
+    points = [[0, 0], [1, 0], [0, 2]]
+    for make in (
+        lambda: ours.RipsComplex(points=points).create_simplex_tree(2),
+        lambda: ours.AlphaComplex(points=points).create_simplex_tree(),
+        lambda: ours.SimplexTree.create_from_array(np.ones((3, 3))),
+    ):
+        tree = make()
+        expected = list(getattr(tree, method)(*arguments))
+        iterator, reference = getattr(tree, method)(*arguments), weakref.ref(tree)
+        del tree
+        assert reference() is not None
+        assert [next(iterator), *iterator] == expected and reference() is None

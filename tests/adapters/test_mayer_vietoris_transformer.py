@@ -45,7 +45,7 @@ def test_diagrams_equal_gudhis(options, sample, original):
         assert_same_diagrams([bars], [original.persistence_intervals_in_dimension(q)], rtol=1e-12)
 
 
-@pytest.mark.parametrize("page", [1, 2, None])
+@pytest.mark.parametrize("page", [1, 2, None, np.inf])
 def test_entries_are_those_of_the_spectral_sequence(page):
     clouds, entries = [circle(RNG, 40), CLOUD], [(1, 0), (0, 1), (0, 0)]
     model = MayerVietorisPersistence(threshold=0.5, entries=entries, page=page, n_jobs=2)

@@ -147,6 +147,53 @@ if __name__ == "__main__":
     assert output(tmp_path, "-m", "mv_backend", "job.py").split() == ["mv_backend", "mv_backend", "gudhi"]
 
 
+def test_a_fork_server_follows_the_patch(tmp_path):
+    (tmp_path / "work.py").write_text("""
+from gudhi import RipsComplex
+import gudhi
+def homes(_):
+    return [kind.__module__.split(".")[0] for kind in (RipsComplex, gudhi.RipsComplex)]
+""")
+    (tmp_path / "job.py").write_text("""
+import multiprocessing, work
+from mv_backend.adapters import patch, unpatch
+
+if __name__ == "__main__":
+    multiprocessing.set_forkserver_preload(["work"])
+    for method, step in zip(["fork"] + ["forkserver"] * 3, [patch, patch, unpatch, patch]):
+        step()
+        with multiprocessing.get_context(method).Pool(1) as pool:
+            print(pool.apply(work.homes, [0]).count("mv_backend"))
+""")
+    assert output(tmp_path, "-m", "mv_backend", "job.py").split() == ["2", "2", "1", "2"]
+
+
+def test_modules_and_earlier_functions_can_be_sent():
+    from multiprocessing.reduction import ForkingPickler
+
+    from joblib.externals.loky.backend.reduction import dumps
+
+    earlier = ripser.ripser
+    patch()
+    for module in (gudhi, ripser, gudhi.sklearn.rips_persistence):
+        assert pickle.loads(dumps(module)) is module
+    for send in (dumps, ForkingPickler.dumps):
+        old, new = pickle.loads(send([earlier, ripser.ripser]))
+        assert new is our_ripser.ripser and old(SQUARE)["dgms"][1].tolist() == [[4, 5]]
+
+
+def test_the_files_of_a_library_can_be_read_before_it_is_imported(tmp_path):
+    script = """
+        import importlib.resources, importlib.util, pkgutil, runpy
+        print(len(importlib.util.find_spec("gudhi").loader.get_source("gudhi")))
+        print(len(pkgutil.get_data("gudhi.point_cloud", "knn.py")))
+        print(len(importlib.resources.files("gudhi.sklearn").joinpath("__init__.py").read_bytes()))
+        print("TimeDelayEmbedding" in runpy.run_module("gudhi.point_cloud.timedelay"))
+    """
+    command = "-c", textwrap.dedent(script)
+    assert output(tmp_path, "-m", "mv_backend", *command) == output(tmp_path, *command)
+
+
 REPORT = """
 import atexit, os, pickle, sys
 class Point: pass
