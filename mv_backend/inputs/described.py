@@ -112,7 +112,10 @@ class _ZarrArray(Described):
     def _open(self) -> Iterator[Any]:
         import zarr
 
-        yield zarr.open_array(os.path.dirname(self.path), mode="r")
+        # A folder may hold an array of each format. Zarr 2 knows only its own, and has no such option.
+        folder, name = os.path.split(self.path)
+        chosen = {} if zarr.__version__.startswith("2.") else {"zarr_format": 3 if name == "zarr.json" else 2}
+        yield zarr.open_array(folder, mode="r", **chosen)
 
 
 def describe(array: Sliceable) -> Sliceable | None:

@@ -81,11 +81,13 @@ class SpectralSequence:
             return self._origin.result([self.extension(n).bars for n in range(self.max_dim + 1)])
         return self._origin.result(None)
 
-    def page(self, r: int) -> Page:
+    def page(self, r: float) -> Page:
         """The page ``E^r``, of which ``E^(r+1)`` is the homology under its differential.
 
-        Page 0 lists every cell of every intersection, and so is for small inputs.
+        Page 0 lists every cell of every intersection, and so is for small inputs. Page ``inf`` is `infinity`.
         """
+        if r == math.inf:
+            return self.infinity
         r = check_integer(r, "r", 0)
         return self._pages.setdefault(r, Page(self._entries, r))
 
