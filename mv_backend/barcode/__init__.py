@@ -1,4 +1,8 @@
-"""Persistence modules in barcode bases: vectors, morphisms, kernels, images, quotients and homology."""
+"""Persistence modules in barcode bases: vectors, morphisms, kernels, images, quotients and homology.
+
+"The paper" is Álvaro Torras Casas, Distributing Persistent Homology via Spectral Sequences. The sections,
+definitions, propositions and equations that are cited here are its own.
+"""
 
 from mv_backend.barcode.basis import BarcodeBasis
 from mv_backend.barcode.morphism import Cokernel, Image, Kernel, Morphism

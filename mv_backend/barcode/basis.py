@@ -1,4 +1,4 @@
-"""Barcode bases."""
+"""Barcode bases of tame persistence modules (Definitions 3.1 and 3.2)."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -46,6 +46,7 @@ class BarcodeBasis:
     def alive(self, value: float) -> Ints:
         """The indices of the bars that hold `value`: a basis of the vector space at that value."""
         value = check_bound(value, "value")
+        # The pointwise basis of Section 3.1.
         return np.flatnonzero((self.births <= value) & (value < self.deaths))
 
     def __len__(self) -> int:
@@ -80,7 +81,7 @@ def _check_bars(given: ArrayLike) -> Floats:
 
 
 def drop_dead(basis: BarcodeBasis, vectors: Matrix, values: Floats) -> Matrix:
-    """The step function on columns: the j-th loses the bars that have died by `values[j]`."""
+    """The step function of Section 3.1 on columns: the j-th loses the bars that have died by `values[j]`."""
     return keep_entries(vectors, basis.deaths[vectors.indices] > values[entry_columns(vectors)])
 
 

@@ -1,4 +1,4 @@
-"""The one elimination that gives both the image and the kernel of a morphism."""
+"""The one elimination that gives both the image and the kernel of a morphism (Section 3.3)."""
 
 from dataclasses import dataclass
 
@@ -44,7 +44,8 @@ class Elimination:
 
     At any value the columns that exist are the first few, and the rows that are not dead are the last
     few. So this one reduction is a reduction at every value: a column is independent of the others from
-    its birth until its pivot dies, and zero from then on. The paper reduces again at each value.
+    its birth until its pivot dies, and zero from then on. Algorithm 1 of the paper reduces again at each
+    value, and Proposition 4 says that this gives bases of the image and the kernel.
     """
 
     def __init__(self, domain: BarcodeBasis, codomain: BarcodeBasis, matrix: Matrix, field: int) -> None:
@@ -79,6 +80,7 @@ class Elimination:
 
     def kernel_span(self) -> Span:
         """The combinations of the domain's bars that map to zero, including those whose bars are all dead."""
+        # As in Algorithm 1, a column of T joins the kernel at the value at which its image vanishes.
         finite = np.flatnonzero(self._vanishes < np.inf)
         ranks = positions(self._columns, len(self._domain))
         return Span(self._additions[:, finite], self._vanishes[finite], ranks)

@@ -1,4 +1,4 @@
-"""Morphisms of persistence modules, with their kernels, images and cokernels."""
+"""Morphisms of persistence modules, with their kernels, images and cokernels (Sections 3.2 and 3.4)."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -59,6 +59,7 @@ class Morphism:
     def _check_natural(self) -> None:
         rows, columns = self.matrix.indices, modular.entry_columns(self.matrix)
         source, target = self.domain.bars[columns], self.codomain.bars[rows]
+        # The commuting square of Definition 2.7, for one bar on each side.
         faults = {
             "is not yet born when the former is": target[:, 0] > source[:, 0],
             "is already dead when the former is born": target[:, 1] <= source[:, 0],
@@ -136,6 +137,7 @@ class Kernel(Subquotient):
     @lazy
     def inclusion(self) -> Morphism:
         """The map from the kernel into the domain."""
+        # The map j of Section 3.2.
         return Morphism(self.basis, self.ambient, self.generators, self.field)
 
 
@@ -149,16 +151,19 @@ class Image(DerivedModule):
     @lazy
     def preimages(self) -> Matrix:
         """A sparse matrix whose j-th column, in the domain, maps to the j-th generator at its birth."""
+        # The matrix T of Algorithm 1.
         return modular.read_only(self._morphism._elimination.preimages)
 
     @lazy
     def inclusion(self) -> Morphism:
         """The map from the image into the codomain."""
+        # The map ι of Section 3.2.
         return Morphism(self.basis, self.ambient, self.generators, self.field)
 
     @lazy
     def projection(self) -> Morphism:
         """The map from the domain onto the image."""
+        # The map q of Section 3.2.
         domain = self._morphism.domain
         return Morphism(
             domain, self.basis, self._coordinates(self._morphism.matrix, domain.births), self.field

@@ -1,4 +1,4 @@
-"""Images with kernels, quotients, and the homology of a chain of persistence modules."""
+"""Images with kernels, quotients, and the homology of a chain of persistence modules (Section 3)."""
 
 from collections.abc import Iterable
 from itertools import pairwise
@@ -17,6 +17,7 @@ def image_kernel(morphism: Morphism) -> tuple[Image, Kernel]:
     (Image([1, 3), field=2), Kernel([3, 4), field=2))
     """
     _check_morphisms([morphism])
+    # What Algorithm 1 returns.
     return morphism.image(), morphism.kernel()
 
 
@@ -38,6 +39,7 @@ def quotient(numerator: Morphism, denominator: Morphism) -> Subquotient:
     ambient = numerator.codomain
     if denominator.codomain != ambient:
         raise ValueError(f"the two must map into one module, not into {ambient} and {denominator.codomain}")
+    # The quotient G / H of Section 3.4.
     span = numerator._elimination.image_span()
     try:
         return Subquotient(ambient, span, denominator.matrix, denominator.domain.births, numerator.field)
@@ -73,6 +75,7 @@ def homology(differentials: Iterable[Morphism]) -> list[Subquotient]:
     for k, (outgoing, incoming) in enumerate(pairwise(chain), 1):
         if incoming.codomain != outgoing.domain:
             raise ValueError(f"d_{k + 1} must end where d_{k} starts; give them as d_1, d_2, ...")
+        # Definition 2.8.
         if not (outgoing @ incoming).is_zero:
             raise ValueError(f"not a chain: d_{k + 1} followed by d_{k} is not zero")
     return [chain[0].cokernel(), *(homology_at(*pair) for pair in pairwise(chain)), chain[-1].kernel()]
@@ -80,6 +83,7 @@ def homology(differentials: Iterable[Morphism]) -> list[Subquotient]:
 
 def homology_at(outgoing: Morphism, incoming: Morphism) -> Subquotient:
     """The kernel of `outgoing` modulo the image of `incoming`, which the caller knows it contains."""
+    # Section 3.5.
     cycles, boundaries = outgoing._elimination.kernel_span(), incoming.image()
     return Subquotient(
         outgoing.domain, cycles, boundaries.generators, boundaries.basis.births, outgoing.field

@@ -1,4 +1,4 @@
-"""Barcode bases of the modules that derive from another: one submodule modulo a smaller one."""
+"""Barcode bases of the modules that derive from another: one submodule modulo a smaller one (Section 3.4)."""
 
 import operator
 
@@ -79,6 +79,7 @@ class Subquotient(DerivedModule):
         # which no relation holds. The relations are the given ones, and the deaths of the ambient bars.
         # Reducing the matrix of relations pairs each with the generator that it kills, which gives a bar.
         # Reducing it `by_rows` gives the same bars in another basis, which stays sparse in a large quotient.
+        # Section 3.4 gets the bars from `image_kernel` of both submodules' generators, side by side.
         self.ambient, self.field = ambient, field
         by_value = np.argsort(span.values, kind="stable")
         self._span = Span(span.columns[:, by_value], span.values[by_value], span.row_ranks)

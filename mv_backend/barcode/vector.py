@@ -1,4 +1,4 @@
-"""Barcode vectors, with the sum ⊞ and the step function."""
+"""Barcode vectors, with the sum ⊞ and the step function (Section 3.1)."""
 
 import math
 import numbers
@@ -56,6 +56,7 @@ class BarcodeVector:
         self.basis = as_basis(basis)
         self.field = check_field(field)
         column = _as_column(coefficients, len(self.basis), self.field)
+        # Section 3.1: a sum of bars lives on [A, B), from their last birth to their last death.
         earliest = float(self.basis.births[column.indices].max(initial=-math.inf))
         self.birth = earliest if birth is None else check_bound(birth, "birth")
         if self.birth < earliest:
@@ -87,13 +88,14 @@ class BarcodeVector:
         if not isinstance(other, BarcodeVector):
             return NotImplemented
         total = add(self._column, column_of(other, self.basis, self.field)[0], self.field)
+        # Section 3.1: the plain sum is natural only from the later birth on.
         return BarcodeVector(self.basis, total, self.field, max(self.birth, other.birth))
 
     def __mul__(self, scalar: int) -> "BarcodeVector":
         if not isinstance(scalar, numbers.Integral):
             return NotImplemented
         factor = int(scalar) % self.field
-        # A term with coefficient zero does not delay the start of a sum.
+        # A term with coefficient zero does not delay the start of a sum (Section 3.1).
         return BarcodeVector(self.basis, self._column * factor, self.field, self.birth if factor else None)
 
     __rmul__ = __mul__

@@ -1,4 +1,7 @@
-"""The entries of the pages: the terms of the glued complex, and the bars that never left their patch."""
+"""The entries of the pages: the terms of the glued complex, and the bars that never left their patch.
+
+By Section 4.2, d^r goes from [p, q] to [p - r, q + r - 1], so none leaves column 0.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass

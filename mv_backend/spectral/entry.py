@@ -1,4 +1,4 @@
-"""One entry of a page, and the chains that its bars stand for."""
+"""One entry of a page, and the chains that its bars stand for (Section 5.2)."""
 
 from functools import cached_property
 
@@ -45,6 +45,7 @@ class Entry:
                 "only a bar of page 1 has one nerve simplex; "
                 "`generators` writes the bars of this page in those of page 1"
             )
+        # Section 5: E¹ is the direct sum of the persistent homology of the intersections.
         _, patches = self._entries.final(self.p, self.q)  # Patch i is the nerve's i-th simplex.
         indices = self._merged.spread(self._entries.terms.first(self.p, self.q).simplex, patches)
         return list(map(self._entries.simplices.__getitem__, indices.tolist()))
@@ -65,6 +66,7 @@ class Entry:
         above p. The total differential, the boundary of each j-chain plus (-1)^j times its Čech
         differential, leaves only chains on simplices of dimension ``p - r`` or less.
         """
+        # An element of Z^r[p, q], under the signs of Section 4.2.
         origin, parts = need_origin(self._entries.origin), self._lift(i)
         return {self._entries.simplices[k]: origin.as_chain(parts[k]) for k in sorted(parts)}
 
@@ -87,6 +89,7 @@ class Entry:
                 f"use `representative`, or a page from {self.p + 1} on"
             )
         origin, parts = need_origin(self._entries.origin), self._lift(i)
+        # The first map of the Čech complex (3), which gives the isomorphism of Proposition 5.
         in_patches = [chain for k, chain in parts.items() if len(self._entries.simplices[k]) == 1]
         if not in_patches:
             return []

@@ -1,4 +1,4 @@
-"""The extension problem: from the bars of E^∞ to those of persistent homology."""
+"""The extension problem: from the bars of E^∞ to those of persistent homology (Sections 5.1 and 5.3)."""
 
 from functools import cached_property
 
@@ -46,6 +46,7 @@ class Extension:
         coefficients = _coefficients(diagonal, glued[:, 1], terms.d)
 
         # PH_n is free on the pieces, modulo one relation at each death: the piece equals what it becomes.
+        # That is the twisted module of Section 5.1, which is isomorphic to PH_n by Propositions 5 and 7.
         free = BarcodeBasis(np.column_stack([glued[:, 0], np.full(len(glued), np.inf)]))
         span, mortal = Span.whole(free), np.flatnonzero(glued[:, 1] < np.inf)
         relations = subtract(span.columns, coefficients, self.field)[:, mortal]
@@ -104,9 +105,10 @@ def _coefficients(diagonal: list[Term], deaths: Floats, d: Boundary) -> Matrix:
 
     This goes through the columns of the page from right to left. In each it reads the cycle's coordinates,
     then subtracts those pieces and a boundary, which leaves a cycle in the columns further left.
+    These are the coefficients of equation (13), found by the procedure of Section 5.3.
     """
     starts = np.cumsum([0, *(len(term.basis) for term in diagonal)])
-    # Nothing lies to the left of column 0, so its pieces become zero.
+    # Nothing lies to the left of column 0, so its pieces become zero (Section 5.1, after equation (13)).
     dying = starts[1] + np.flatnonzero(deaths[starts[1] :] < np.inf)
     shape = len(deaths), len(deaths)
     if not len(dying):

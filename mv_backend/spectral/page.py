@@ -1,4 +1,4 @@
-"""One page of the spectral sequence."""
+"""One page of the spectral sequence (Section 4.2)."""
 
 import numbers
 from collections.abc import Iterator

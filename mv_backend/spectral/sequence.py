@@ -1,4 +1,4 @@
-"""The persistent Mayer-Vietoris spectral sequence of a covered complex."""
+"""The persistent Mayer-Vietoris spectral sequence of a covered complex (Section 5)."""
 
 import math
 import warnings
@@ -160,6 +160,7 @@ class SpectralSequence:
         """For dimensions 0 to `max_dim`, the (k, 2) bars that ``E^∞`` and the extension give."""
         self._entries.prepare(self._terms.last_page, self.infinity)
         sizes = np.bincount(self._terms.glued.p + self._terms.glued.q, minlength=self.max_dim + 1)
+        # The pages converge to the homology of the total complex, which is that of the input (Proposition 5).
         degrees = range(self.max_dim + 1)
         tasks = [Task(f"extension {n}", float(BAR_WORK * sizes[n]), partial(tuple, [n])) for n in degrees]
         return [extension.bars.copy() for extension in self._entries.side_by_side(self.extension, tasks)]

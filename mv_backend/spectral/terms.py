@@ -1,7 +1,8 @@
-"""The terms E^r[p, q] of the glued complex, each with total representatives.
+"""The terms E^r[p, q] of the glued complex, each with total representatives (Sections 4.2 and 5.2).
 
 A *chain* is a column over the glued generators, taken at some value. F_p holds the chains with no part
-to the right of column p, and Z^r those of F_p whose boundary is in F_(p-r). Every term can
+to the right of column p, and Z^r those of F_p whose boundary is in F_(p-r), as in Section 4.2. Every
+term can
 
 - give, for each bar, a chain of Z^r that exists at the bar's birth and represents it (`chains`);
 - write the class of a chain of Z^r in its bars (`coordinates`);
@@ -57,7 +58,7 @@ class Choice(NamedTuple):
 
 @dataclass(frozen=True)
 class Boundary:
-    """The differential of the glued complex."""
+    """The differential of the glued complex, which stands for d^Tot of Section 4.2."""
 
     matrix: Matrix
     field: int
@@ -67,7 +68,7 @@ class Boundary:
 
 
 class FirstTerm:
-    """E¹[p, q]: the bars of the intersections, each represented by its birth generator."""
+    """E¹[p, q]: the bars of the intersections, each represented by its birth generator (Section 5)."""
 
     def __init__(self, glued: Glued, p: int, q: int) -> None:
         here = np.flatnonzero((glued.p == p) & (glued.q == q))
@@ -104,7 +105,10 @@ class Arrow:
 
 
 class NextTerm:
-    """E^(r+1)[p, q]: the homology of E^r at `previous`. An arrow that leaves the page is None."""
+    """E^(r+1)[p, q]: the homology of E^r at `previous`. An arrow that leaves the page is None.
+
+    Section 4.2 defines the term, and Section 3.5 takes homology in barcode bases.
+    """
 
     def __init__(
         self,
@@ -140,11 +144,13 @@ class NextTerm:
         # Each generator is in the kernel of d^r, so the class of its boundary in the target is zero, and
         # `bound` gives a chain in F_(p-1) that bounds it there. Subtracting that chain keeps the generator's
         # class and moves its boundary one column further left, as a total representative on this page needs.
+        # This is how Section 5.2 redefines a representative, under "k-Page".
         return subtract(
             chains, self._outgoing.target.bound(self._d(chains), self.basis.births), self._d.field
         )
 
     def coordinates(self, chains: Matrix, values: Floats) -> Matrix:
+        # Section 5.2 lifts a chain to a page through all the pages before it.
         cycles = self._previous.coordinates(chains, values)
         return cycles if self._homology is None else self._homology._coordinates(cycles, values)
 
@@ -153,6 +159,7 @@ class NextTerm:
             return self._previous.bound(chains, values)
         # A class that is zero on this page is in the image of d^r on the page before. Once the boundary of
         # a preimage is subtracted, what remains is zero on that page too, which can then bound it.
+        # Section 5.1 goes down the pages in this way for equation (16).
         preimages = self._incoming.morphism._elimination.preimages_of(
             self._previous.coordinates(chains, values), values
         )
@@ -191,6 +198,7 @@ class Terms:
     @property
     def last_page(self) -> int:
         """From this page on, every differential starts or ends outside the first quadrant."""
+        # Section 4.2: Z^r[p, q] is final from r = p + 1 on, and B^r[p, q] from r = q + 1 on.
         return self.max_dim + 2
 
     def first(self, p: int, q: int) -> FirstTerm:
@@ -224,6 +232,7 @@ class Terms:
     def _connect(self, r: int, p: int, q: int) -> Arrow:
         source, target = self.term(r, p, q), self.term(r, p - r, q + r - 1)
         if len(source.basis) and len(target.basis):
+            # Section 5.2: d^r of a bar is the class of d^Tot of its representative, at its birth.
             matrix = target.coordinates(self.d(source.chains), source.basis.births)
         else:
             matrix = modular.zeros(len(target.basis), len(source.basis))

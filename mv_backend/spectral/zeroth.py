@@ -1,4 +1,4 @@
-"""Page 0: the double complex itself, with its cells listed one by one."""
+"""Page 0: the double complex itself, with its cells listed one by one (Sections 4.2 and 5.2)."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -82,7 +82,7 @@ class Zeroth:
         )
 
     def differential(self, p: int, q: int) -> Morphism:
-        """The boundary within each intersection, from [p, q] to [p, q - 1]."""
+        """The boundary within each intersection, from [p, q] to [p, q - 1]: d⁰ of Section 5.2."""
         domain, codomain = (basis_of(self.listed(p, dimension).values) for dimension in (q, q - 1))
         matrix = self._boundary(p, q) if len(domain) and q else modular.zeros(len(codomain), len(domain))
         return Morphism(domain, codomain, matrix, self._plan.field)
