@@ -9,7 +9,7 @@ kernels := $(shell find mv_backend/kernels -name '*.[ch]pp' -o -name CMakeLists.
 help:
 	@echo "make demo                   find and draw the holes of 100,000 generated points"
 	@echo "make test [ARGS='-k rips']  run the tests"
-	@echo "make lint                   check style, types and the direction of imports"
+	@echo "make lint                   check style, the format of the C++, types and the direction of imports"
 	@echo "make docs                   build the manual into site/"
 	@echo "make sanitize               run the kernels' tests under AddressSanitizer and UBSan (Linux, gcc)"
 	@echo "make lowest [WHEEL=file]    run the main tests on the lowest version of each dependency (Python 3.10, 3.11)"
@@ -33,10 +33,11 @@ benchmark: $(envs)/benchmark/installed
 lint: $(envs)/lint/ready
 	$(envs)/lint/bin/ruff check .
 	$(envs)/lint/bin/ruff format --check .
+	@$(envs)/lint/bin/clang-format --dry-run --Werror $(filter %pp,$(kernels))
 	rm -rf build/layout/mv_backend && mkdir -p build/layout
 	cp -R pyproject.toml mv_backend build/layout/ && cp -R adapters build/layout/mv_backend/
 	cd build/layout && $(envs)/lint/bin/mypy
-	cd build/layout && for stub in mv_backend/*.pyi; do touch $${stub%i}; done && $(envs)/lint/bin/lint-imports --no-logo
+	cd build/layout && for stub in mv_backend/kernels/*.pyi; do touch $${stub%i}; done && $(envs)/lint/bin/lint-imports --no-logo
 
 # Python is not built with the sanitizer, so its runtime is preloaded, with the C++ one whose `throw` it wraps.
 # Python leaks at exit by design. pytest must leave the real stderr alone, or an abort would lose its report.
@@ -78,9 +79,11 @@ $(envs)/%/created:
 	$(@D)/bin/python -m pip install -qq "pip>=25.1"
 	touch $@
 
+# The build tools and the objects stay in the environment, so an edit compiles only what depends on it.
 $(envs)/%/installed: $(envs)/%/created pyproject.toml $(kernels)
-	@echo "Installing the dependencies and compiling the kernels; this takes a few minutes."
-	$(@D)/bin/python -m pip install -qq $(install_$*)
+	@echo "Installing the dependencies and compiling the kernels; the first time takes a few minutes."
+	$(@D)/bin/python -m pip install -qq --group build
+	PATH="$(@D)/bin:$$PATH" $(@D)/bin/python -m pip install -qq --no-build-isolation -C build-dir=$(@D)/build $(install_$*)
 	touch $@
 
 $(envs)/lint/ready: $(envs)/lint/created pyproject.toml

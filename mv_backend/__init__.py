@@ -8,6 +8,7 @@ from types import ModuleType
 __path__ = pkgutil.extend_path(__path__, __name__)
 
 from . import barcode  # noqa: E402
+from ._notebook import summary_html as _summary_html  # noqa: E402
 from .api import estimate, persistence, spectral_sequence  # noqa: E402
 from .complexes import Alpha, Cubical, LowerStar, Rips, Simplicial  # noqa: E402
 from .covers import TooLargeError, label_cover, lens_cover  # noqa: E402
@@ -19,8 +20,9 @@ from .stored.old_names import keep_core_names  # noqa: E402
 for _layer in ("barcode", "covers", "complexes", "complexes.lower_star", "results", "spectral"):
     importlib.import_module(f"{__name__}.{_layer}.pickles")
 keep_core_names()
+PersistenceResult._summary = _summary_html
 
-__version__ = "0.2.0"
+__version__ = "0.3.0.dev0"
 
 __all__ = [
     "Alpha",

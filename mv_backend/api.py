@@ -4,14 +4,11 @@ import numbers
 import warnings
 
 from .covers import Cover, CoverLike, TooLargeError
+from .methods import Job, forecast, solve
 from .results import Estimate, PersistenceResult
-from .results.compute import compute
-from .results.footprint import peak_memory
-from .results.recalled import recall
-from .results.small import small_result
 from .spectral import SpectralSequence
 from .spectral.origin import sweep_for_pages
-from .sweep import ComplexLike, make_plan
+from .sweep import ComplexLike
 from .workers.cache import CacheLike
 
 
@@ -47,6 +44,7 @@ def persistence(
     memory_limit : int, optional
         The bytes that the patches in progress are estimated to take together, or on a cluster for each
         worker. The input, the cover, the gluing and the bars come on top. By default half of what is free.
+        A method that needs no cover keeps within twice this, or stops.
     min_persistence : float
         Only the bars with death - birth above it are kept. The workers drop the others.
     cache : folder or joblib.Memory, optional
@@ -60,7 +58,7 @@ def persistence(
     Raises
     ------
     TooLargeError
-        If a patch or the nerve is not expected to fit in memory.
+        If the job is not expected to fit in memory, or is found not to.
 
     Examples
     --------
@@ -68,19 +66,8 @@ def persistence(
     >>> mv.persistence(mv.Rips([[0, 0], [0, 3], [4, 0], [4, 3]]), cover=2).diagrams[1]
     array([[4., 5.]])
     """
-    if (
-        type(cover) is str
-        and cover == "auto"
-        and progress in ("auto", False)
-        and memory_limit is cache is None
-    ):
-        if (small := small_result(complex, max_dim, field, n_jobs, min_persistence)) is not None:
-            return small
-    job = complex, max_dim, cover, field, n_jobs, memory_limit
-    plan = make_plan(*job, allow_direct=True, min_persistence=min_persistence, cache=cache)
-    if plan.direct is not None and plan.cache is not None:
-        return recall(plan, plan.cache, n_jobs, progress)
-    return compute(plan, n_jobs, progress)
+    job = Job(complex, max_dim, cover, field, n_jobs, progress, memory_limit, min_persistence, cache)
+    return PersistenceResult(job, solve(job))
 
 
 def spectral_sequence(
@@ -112,7 +99,7 @@ def spectral_sequence(
     >>> mv.spectral_sequence(square, cover=[[0, 1, 2], [2, 3, 0]]).infinity[1, 0].bars
     array([[ 1., inf]])
     """
-    plan = make_plan(complex, max_dim, cover, field, n_jobs, memory_limit)
+    plan = Job(complex, max_dim, cover, field, n_jobs, progress, memory_limit).plan()
     if plan.cover.grown:
         warnings.warn(
             "the cover missed some vertices or cells and was grown to hold them; the pages are those of the "
@@ -159,11 +146,10 @@ def estimate(
     >>> mv.estimate(mv.Rips(points), 2).fits, mv.estimate(mv.Rips(points, threshold=0.02), 2).fits
     (False, True)
     """
-    job = complex, max_dim, cover, field, n_jobs, memory_limit
+    job = Job(complex, max_dim, cover, field, n_jobs, progress, memory_limit, min_persistence, cache)
     try:
-        plan = make_plan(*job, rough=True, allow_direct=True, min_persistence=min_persistence, cache=cache)
+        method, patches, simplices, cells, memory, seconds = forecast(job)
     except TooLargeError as refusal:
         patches, cells, memory = refusal.figures
         return Estimate(patches, 0, round(cells), round(memory), fits=False)
-    cells = sum(load.cells for load in plan.cover.loads)
-    return Estimate(len(plan.cover), len(plan.nerve), round(cells), round(peak_memory(plan)), fits=True)
+    return Estimate(patches, simplices, round(cells), round(memory), True, method, seconds)

@@ -11,13 +11,13 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from mv_backend import persistence
 from mv_backend._arrays import Bools, Floats, Ints
 from mv_backend.adapters._arrays import order_by_death
-from mv_backend.batches.single import is_plain_call
 from mv_backend.complexes import Complex
+from mv_backend.complexes.plain import Sample
 from mv_backend.covers import CoverLike
 from mv_backend.inputs.scalars import check_bound, check_field
+from mv_backend.methods import Job, solve
 
 
 class Filtration(Protocol):
@@ -30,6 +30,12 @@ class Filtration(Protocol):
     @property
     def ceiling(self) -> float:
         """The value that stands for +inf; +inf itself if no cell has that value."""
+
+    def _mv_sample_(self, max_dim: int) -> Sample | None:
+        """The same as a plain array, if it is one. A small job then needs no `complex`."""
+
+    def _mv_complex_(self, max_dim: int | None = None) -> Complex:
+        return self.complex
 
 
 @runtime_checkable
@@ -52,11 +58,7 @@ def lower_infinity(*arrays: Floats) -> tuple[list[Floats], float]:
 
 @dataclass
 class Barcode:
-    """The bars of a filtration in the dimensions below `degrees`, computed when first read.
-
-    A filtration may have a method `small_diagrams(max_dim, field)`, which gives the core's diagrams of a
-    small complex without planning a cover, and None for any other.
-    """
+    """The bars of a filtration in the dimensions below `degrees`, computed when first read."""
 
     filtration: Filtration
     degrees: int
@@ -66,8 +68,7 @@ class Barcode:
     n_jobs: int | None
 
     def __post_init__(self) -> None:
-        if type(self.field) is not int or self.field not in (2, 11):  # The check takes as long as a few bars.
-            self.field = check_field(self.field, "homology_coeff_field")
+        self.field = check_field(self.field, "homology_coeff_field")
         self.min_persistence = check_bound(self.min_persistence, "min_persistence")
         self.degrees = max(self.degrees, 0)
 
@@ -81,14 +82,13 @@ class Barcode:
         return self
 
     def _of_the_core(self, progress: bool | str) -> list[Floats]:
-        filtration, top = self.filtration, self.degrees - 1
-        if hasattr(filtration, "small_diagrams") and is_plain_call(self.cover, self.n_jobs):
-            if (diagrams := filtration.small_diagrams(top, self.field)) is not None:
-                return diagrams
         # The core would misjudge a bar that ends at the ceiling, and under inf drop those that never end.
-        is_same_rule = 0 < self.min_persistence < math.inf == filtration.ceiling
-        job = filtration.complex, top, self.cover, self.field, self.n_jobs, progress
-        return persistence(*job, min_persistence=self.min_persistence if is_same_rule else 0.0).diagrams
+        is_same_rule = 0 < self.min_persistence < math.inf == self.filtration.ceiling
+        least = self.min_persistence if is_same_rule else 0.0
+        job = Job(
+            self.filtration, self.degrees - 1, self.cover, self.field, self.n_jobs, progress, None, least
+        )
+        return solve(job).diagrams
 
     @cached_property
     def unsorted(self) -> list[Floats]:

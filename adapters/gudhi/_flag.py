@@ -11,11 +11,12 @@ from mv_backend import Rips
 from mv_backend._arrays import Floats, Ints
 from mv_backend.adapters._cliques import edge_values, flag_dimension
 from mv_backend.adapters.gudhi._barcode import lower_infinity
-from mv_backend.batches import Clouds, Table
-from mv_backend.batches.single import cloud_diagrams, cloud_dimension, plain_table
+from mv_backend.complexes.plain import Clouds, Sample, Table
 from mv_backend.inputs import DenseMatrix, SparseMatrix, finite_points, read_matrix
 from mv_backend.inputs.scalars import check_bound
 from mv_backend.inputs.tensors import is_sparse
+from mv_backend.methods.choose import is_small
+from mv_backend.methods.small import cloud_dimension, plain_table
 
 #: How many points to search first for a simplex of the dimension asked for. They take well under 1 ms.
 _NEIGHBOURHOOD = 256
@@ -60,11 +61,11 @@ class Flag:
         """The same with `ceiling` in place of +inf."""
         return self.rips if self.ceiling == math.inf else Rips(self._finite, math.inf, "precomputed")
 
-    def small_diagrams(self, max_dim: int, field: int) -> list[Floats] | None:
-        """See `Barcode`."""
-        if isinstance(self._finite, SparseMatrix):
-            return None
-        return cloud_diagrams(self._kind, self._finite, max_dim, field)
+    def _mv_sample_(self, max_dim: int) -> Sample | None:
+        return None if isinstance(self._finite, SparseMatrix) else (self._kind, self._finite)
+
+    def _mv_complex_(self, max_dim: int | None = None) -> Rips:
+        return self.complex
 
     def _rips(self, threshold: float) -> Rips:
         return Rips(self.data, threshold, "precomputed" if self.is_matrix else "euclidean")
@@ -97,8 +98,9 @@ class Flag:
 
     def _find_dimension(self, limit: int) -> int:
         if not isinstance(self.data, SparseMatrix):
-            if (found := cloud_dimension(self._kind, self.data, limit)) is not None:
-                return found
+            if is_small(self._kind, self.data, 0):
+                if (found := cloud_dimension(self._kind, self.data, limit)) is not None:
+                    return found
             if not self.is_matrix and self.size > _LARGE_CLOUD:
                 # One simplex of dimension `limit` settles the answer, and most points are near one.
                 squares = np.square(self.data - self.data[0]).sum(1)

@@ -6,10 +6,9 @@ from typing import Literal
 import numpy as np
 
 from mv_backend import Cubical
-from mv_backend._arrays import Floats, Numbers
+from mv_backend._arrays import Numbers
 from mv_backend.adapters.gudhi._barcode import lower_infinity
-from mv_backend.batches import Arrays
-from mv_backend.batches.single import array_diagrams
+from mv_backend.complexes.plain import Arrays, Sample
 
 
 class Grid:
@@ -24,11 +23,11 @@ class Grid:
         """The core's complex, with `ceiling` in place of +inf."""
         return self._cubical(self.array)
 
-    def small_diagrams(self, max_dim: int, field: int) -> list[Floats] | None:
-        """See `Barcode`."""
-        return (
-            None if any(self.periodic) else array_diagrams(Arrays(not self.on_vertices), self.array, max_dim)
-        )
+    def _mv_sample_(self, max_dim: int) -> Sample | None:
+        return None if any(self.periodic) else (Arrays(not self.on_vertices), self.array)
+
+    def _mv_complex_(self, max_dim: int | None = None) -> Cubical:
+        return self.complex
 
     def _cubical(self, array: Numbers) -> Cubical:
         if self.on_vertices:

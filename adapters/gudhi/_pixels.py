@@ -8,7 +8,7 @@ from mv_backend._arrays import Numbers
 from mv_backend.adapters.gudhi._barcode import Barcode
 from mv_backend.adapters.gudhi._grid import Grid
 from mv_backend.adapters.gudhi._queries import trimmed
-from mv_backend.results.pairs import CellPairs
+from mv_backend.methods.one_piece import CellPairs
 
 
 def pixel_pairs(barcode: Barcode, grid: Grid) -> list[list[Numbers]]:
@@ -16,11 +16,10 @@ def pixel_pairs(barcode: Barcode, grid: Grid) -> list[list[Numbers]]:
     whole = CellPairs(grid.complex, barcode.degrees - 1, barcode.field)
     finite, essential = [], []
     for q, bars in enumerate(barcode.bars):
-        pairs = whole.pairs(q)
-        rows = barcode.select(pairs.bars)
+        rows = barcode.select(whole.diagrams[q])
         pixels = np.empty((len(bars), 2), np.int64)
         lasting = bars[:, 0] < bars[:, 1]
-        for end, places in enumerate([pairs.birth_critical, pairs.death_critical]):
+        for end, places in enumerate(whole.critical(q).swapaxes(0, 1)):
             pixels[lasting, end] = np.ravel_multi_index(places[rows].T, grid.array.shape, "clip", "F")
         if not lasting.all():
             # The engine does not report pairs of zero length, so both ends get a pixel of that value.

@@ -10,8 +10,8 @@ from typing import Protocol
 
 from mv_backend._arrays import Numbers
 from mv_backend.adapters.gudhi._barcode import Barcode
-from mv_backend.batches.single import list_bars
 from mv_backend.covers import CoverLike
+from mv_backend.methods.small import list_bars
 
 Diagram = list[tuple[int, tuple[float, float]]]
 

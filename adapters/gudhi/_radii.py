@@ -21,9 +21,11 @@ class AlphaFiltration:
     squared: bool
     ceiling = math.inf
 
-    def small_diagrams(self, max_dim: int, field: int) -> list[Floats] | None:
-        """As `Barcode` asks. The bars are in squared radii."""
-        return self.complex.small_diagrams(max_dim, field)
+    def _mv_sample_(self, max_dim: int) -> None:
+        return None
+
+    def _mv_complex_(self, max_dim: int | None = None) -> Alpha:
+        return self.complex
 
 
 def alpha_filtration(

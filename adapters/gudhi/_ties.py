@@ -12,8 +12,7 @@ import numpy as np
 from mv_backend import Simplicial
 from mv_backend._arrays import Floats, Ints
 from mv_backend.adapters.gudhi._flag import Flag
-from mv_backend.results.merges import ended_by
-from mv_backend.results.pairs import CellPairs
+from mv_backend.methods.one_piece import CellPairs, ended_by
 
 
 class Pairs(NamedTuple):

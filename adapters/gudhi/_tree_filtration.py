@@ -10,7 +10,8 @@ from mv_backend import Simplicial
 from mv_backend._arrays import Floats, Ints
 from mv_backend.adapters._cliques import edge_values
 from mv_backend.adapters.gudhi._barcode import lower_infinity
-from mv_backend.batches.single import copy_tree, simplicial_diagrams, trie_complex, trie_diagrams
+from mv_backend.complexes import finite_tree_sample
+from mv_backend.complexes.plain import Sample
 
 if TYPE_CHECKING:
     from gudhi import SimplexTree
@@ -20,33 +21,30 @@ class TreeFiltration:
     """The filtration of a `gudhi.SimplexTree`, as it is now."""
 
     def __init__(self, tree: "SimplexTree") -> None:
-        self._given = copy_tree(tree)
-        if type(self._given) is Simplicial:
-            self.complex, self.ceiling = _lowered(self._given)
+        self._sample = finite_tree_sample(tree)
+        if self._sample is None:
+            self._lowered = _lowered(Simplicial.from_simplex_tree(tree))
 
     @cached_property
+    def _lowered(self) -> tuple[Simplicial, float]:
+        assert self._sample is not None
+        return Simplicial.from_trie(self._sample[1]), math.inf
+
+    @property
     def complex(self) -> Simplicial:
-        """The core's complex, with `ceiling` in place of +inf. That of a small tree waits until needed."""
-        return self._read()[0]
+        """The core's complex, with `ceiling` in place of +inf. It is decoded when it is first needed."""
+        return self._lowered[0]
 
-    @cached_property
+    @property
     def ceiling(self) -> float:
         """The value that stands for +inf."""
-        return self._read()[1]
+        return math.inf if self._sample else self._lowered[1]
 
-    def _read(self) -> tuple[Simplicial, float]:
-        assert isinstance(self._given, np.ndarray)
-        self.complex, self.ceiling = found = _lowered(trie_complex(self._given))
-        return found
+    def _mv_sample_(self, max_dim: int) -> Sample | None:
+        return self._sample
 
-    def small_diagrams(self, max_dim: int, field: int) -> list[Floats] | None:
-        """See `Barcode`."""
-        if not isinstance(self._given, np.ndarray):
-            return None
-        if (diagrams := trie_diagrams(self._given, max_dim, field)) is None:
-            return simplicial_diagrams(self.complex, max_dim, field)
-        self.ceiling = math.inf
-        return diagrams
+    def _mv_complex_(self, max_dim: int | None = None) -> Simplicial:
+        return self.complex
 
     def values(self, q: int) -> Floats:
         """The values of all the simplices of dimension q."""

@@ -7,7 +7,8 @@ import numpy as np
 from mv_backend import Rips
 from mv_backend.adapters._arrays import Array
 from mv_backend.adapters._cliques import cliques, edge_values
-from mv_backend.results.pairs import CellPairs
+from mv_backend.barcode.diagrams import bar_order
+from mv_backend.methods.one_piece import CellPairs
 
 
 def cocycles(space: Rips, max_dim: int, field: int, labels: Array, least: float) -> list[list[Array]]:
@@ -33,7 +34,7 @@ def cocycles(space: Rips, max_dim: int, field: int, labels: Array, least: float)
         needed = values >= bars[:, 0].min()
         simplices, values = simplices[needed], values[needed]
         matrix = whole.cocycles(q, simplices)
-        for i in np.lexsort((bars[:, 1], bars[:, 0]))[::-1]:
+        for i in bar_order(bars)[::-1]:
             if not bars[i, 1] - bars[i, 0] > least:
                 continue
             row = slice(matrix.indptr[i], matrix.indptr[i + 1])

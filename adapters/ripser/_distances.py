@@ -9,6 +9,7 @@ import numpy as np
 
 from mv_backend import Rips
 from mv_backend._arrays import Floats, Ints, Numbers
+from mv_backend.complexes.plain import Clouds, Table
 from mv_backend.inputs import DenseMatrix, Metric, MetricLike, SparseMatrix, read_matrix, read_metric
 from mv_backend.inputs.arrays import rows_per_block
 from mv_backend.inputs.metrics import Rows
@@ -64,9 +65,21 @@ class Matrix:
         """The given points only."""
         return Matrix(self._full[np.ix_(indices, indices)])
 
-    def births(self) -> Floats:
-        """The value of each vertex."""
-        return self.distances.births
+    def born_after(self, threshold: float) -> Floats:
+        """The finite values of vertices that are above `threshold`."""
+        if (
+            threshold == math.inf
+            or threshold >= 0
+            and self._square is not None
+            and not self._square.diagonal().any()
+        ):
+            return np.zeros(0)
+        births = self.distances.births
+        return births[(births > threshold) & (births < math.inf)]
+
+    def sample(self, threshold: float) -> tuple[Clouds, Numbers] | None:
+        """The complex as a plain array, if it is one."""
+        return None if self._square is None else (Clouds(Table.UPPER, threshold), self._square)
 
     def rips(self, threshold: float) -> Rips:
         """The complex up to `threshold`."""
@@ -126,9 +139,14 @@ class Points:
         """The given points only."""
         return Points(self.points[indices], self.metric)
 
-    def births(self) -> Floats:
-        """The value of each vertex."""
-        return np.zeros(len(self))
+    def born_after(self, threshold: float) -> Floats:
+        """The values of vertices that are above `threshold`."""
+        return np.zeros(len(self) * (threshold < 0))
+
+    def sample(self, threshold: float) -> tuple[Clouds, Numbers] | None:
+        """The complex as a plain array, if it is one."""
+        is_plain = self.metric.is_euclidean and type(self.points) is np.ndarray
+        return (Clouds(Table.POINTS, threshold), self.points) if is_plain else None
 
     def matrix_with_births(self) -> Floats | None:
         """All the distances, if the metric is a function by which some point is not at 0 from itself.

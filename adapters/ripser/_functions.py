@@ -11,11 +11,13 @@ from mv_backend.adapters.ripser._cocycles import cocycles
 from mv_backend.adapters.ripser._distances import FEW_DISTANCES, Matrix, Points
 from mv_backend.adapters.ripser._greedy import farthest_points
 from mv_backend.adapters.ripser._lazy import Deferred, LazyDict
-from mv_backend.batches import Clouds, Table
-from mv_backend.batches.single import cloud_diagrams, count_edges, is_plain_call
+from mv_backend.complexes.plain import Unbuilt
 from mv_backend.covers import CoverLike
 from mv_backend.inputs import MetricLike, as_sliceable
 from mv_backend.inputs.scalars import check_bound, check_field, check_integer, check_length
+from mv_backend.methods import Job, solve
+from mv_backend.methods.choose import is_small
+from mv_backend.methods.small import count_edges
 
 
 def ripser(
@@ -75,9 +77,6 @@ def ripser(
     given = Matrix(X) if distance_matrix or metric == "precomputed" else Points.read(X, metric)
     if isinstance(given, Points):
         given.warn_of_odd_shape()
-    if n_perm is None and not do_cocycles and is_plain_call(cover, n_jobs):
-        if (small := _of_small_input(X, given, maxdim, thresh, coeff, least)) is not None:
-            return small
     indices, r_cover = _sample(given, n_perm)
     sampled = len(indices) < len(given)
     space = given.subset(indices) if sampled else given
@@ -85,11 +84,10 @@ def ripser(
         X, given = matrix, Matrix(matrix)
         space = given
 
-    rips = space.rips(thresh)
-    diagrams = persistence(rips, maxdim, cover, coeff, n_jobs, min_persistence=least).diagrams
+    rips = Unbuilt(space.sample(thresh), lambda: space.rips(thresh))
+    diagrams = solve(Job(rips, maxdim, cover, coeff, n_jobs, min_persistence=least)).diagrams
     dgms = [in_ripser_order(bars, q) for q, bars in enumerate(diagrams)]
-    births = space.births()
-    late = births[(births > thresh) & (births < math.inf)]  # ripser.py keeps these vertices.
+    late = space.born_after(thresh)  # ripser.py keeps these vertices.
     if len(late) and least < math.inf:
         dgms[0] = np.concatenate([dgms[0], np.column_stack([late, np.full(len(late), math.inf)])])
 
@@ -102,37 +100,12 @@ def ripser(
     result: dict[str, Any] = {
         "dgms": dgms,
         "cocycles": found,
-        "num_edges": _num_edges(space, thresh, distances if not sampled else None),
+        "num_edges": _num_edges(space, thresh),
         "dperm2all": distances,
         "idx_perm": indices.copy(),
         "r_cover": r_cover,
     }
     return LazyDict(result) if any(isinstance(value, Deferred) for value in result.values()) else result
-
-
-def _of_small_input(
-    X: object, given: Points | Matrix, maxdim: int, thresh: float, coeff: int, least: float
-) -> dict[str, Any] | None:
-    """The result for a small Euclidean cloud or a small matrix with no births; None for any other input."""
-    if isinstance(given, Matrix):
-        kind, table = Clouds(Table.UPPER, thresh), X
-    elif given.metric.name == "euclidean" and not given.metric.params and not given.is_costly(len(given)):
-        kind, table = Clouds(Table.POINTS, thresh), given.points
-    else:
-        return None
-    if type(table) is not np.ndarray or (num_edges := count_edges(kind, table)) is None:
-        return None
-    if (diagrams := cloud_diagrams(kind, table, maxdim, coeff, least)) is None:
-        return None
-    indices = np.arange(len(table), dtype=np.int64)
-    return {
-        "dgms": [in_ripser_order(bars, q) for q, bars in enumerate(diagrams)],
-        "cocycles": [[] for _ in diagrams],
-        "num_edges": num_edges,
-        "dperm2all": X if isinstance(given, Matrix) else given.rows(indices),
-        "idx_perm": indices,
-        "r_cover": 0.0,
-    }
 
 
 def _sample(space: Points | Matrix, n_perm: int | None) -> tuple[Array, float]:
@@ -148,19 +121,13 @@ def _sample(space: Points | Matrix, n_perm: int | None) -> tuple[Array, float]:
     return farthest_points(space, count)
 
 
-def _num_edges(space: Points | Matrix, threshold: float, distances: object) -> int | Deferred:
-    """`distances` is the result's `dperm2all` if no sample was taken, and else None."""
+def _num_edges(space: Points | Matrix, threshold: float) -> int | Deferred:
     if space.is_costly(len(space)) if isinstance(space, Points) else len(space) ** 2 > FEW_DISTANCES:
         return Deferred(space, threshold)
-    if isinstance(space, Points) and threshold == math.inf and isinstance(distances, np.ndarray):
-        return _count_to_cone(distances)
+    if (sample := space.sample(threshold)) and is_small(*sample, 0):
+        if (count := count_edges(*sample)) is not None:
+            return count
     return space.count_edges(threshold)
-
-
-def _count_to_cone(distances: Array) -> int:
-    """The pairs within the enclosing radius, in a symmetric matrix with zeros on its diagonal."""
-    radius = distances.max(axis=1, initial=0).min(initial=np.finfo(float).max)
-    return (int(np.count_nonzero(distances <= radius)) - len(distances)) // 2
 
 
 def _distances(given: Points | Matrix, indices: Array) -> Array | Deferred:

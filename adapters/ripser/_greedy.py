@@ -38,7 +38,7 @@ def _as_ripser_rounds(space: Points | Matrix) -> Callable[[int], Numbers] | None
         return None
     if space.metric.name == "cosine":
         return lambda k: pairwise_distances(given, given[k : k + 1], metric="cosine")[:, 0]
-    if space.metric.name != "euclidean" or space.metric.params:
+    if not space.metric.is_euclidean:
         return None
     points, diameter = np.asarray(given, np.float64), space.rows(np.zeros(1, np.int64)).max()
     if (

@@ -20,10 +20,11 @@ from mv_backend.adapters.sklearn._base import (
 from mv_backend.adapters.sklearn._frames import Output
 from mv_backend.adapters.sklearn._layout import end_infinite_bars, largest_finite, padded, without_eldest
 from mv_backend.adapters.sklearn._samples import BatchJob, CoverChoice, Job, Spread
-from mv_backend.batches import Arrays, Clouds, Kind, Table, Wanted, batch_diagrams
+from mv_backend.barcode.diagrams import bar_order, long_bars
 from mv_backend.complexes import Complex
 from mv_backend.inputs import MetricLike
 from mv_backend.inputs.scalars import check_bound, check_field, check_integer, check_length
+from mv_backend.methods.batches import Arrays, Clouds, Kind, Table, Wanted, batch_diagrams
 
 if TYPE_CHECKING:
     from sklearn.utils import Tags
@@ -262,7 +263,5 @@ def _page_entries(
     cover = _PATCHES_FOR_PAGES if isinstance(spread.cover, str) and spread.cover == "auto" else spread.cover
     sequence = spectral_sequence(build(sample), cover, max(map(sum, entries)), field, spread.n_jobs)
     page = sequence.infinity if r is None else sequence.page(r)
-    diagrams = [page[entry].bars for entry in entries]
-    if least:
-        diagrams = [bars[bars[:, 1] - bars[:, 0] > least] for bars in diagrams]
-    return [bars[np.lexsort(bars.T[::-1])] for bars in diagrams]
+    diagrams = [long_bars(page[entry].bars, least) for entry in entries]
+    return [bars[bar_order(bars)] for bars in diagrams]

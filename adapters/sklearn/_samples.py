@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 from mv_backend.adapters._arrays import Array
-from mv_backend.batches import Samples, as_samples, map_each
 from mv_backend.covers import CoverLike
+from mv_backend.methods.batches import Samples, as_samples, map_each
 
 
 class Spread(NamedTuple):

@@ -10,9 +10,9 @@ from mv_backend.adapters.gudhi._barcode import Barcode
 from mv_backend.adapters.gudhi._grid import Grid
 from mv_backend.adapters.sklearn._base import Dimensions, PersistenceTransformer, check_choice
 from mv_backend.adapters.sklearn._samples import BatchJob, CoverChoice, Job, Spread
-from mv_backend.batches import Arrays, Order, Samples, Wanted, batch_diagrams, for_kernels
 from mv_backend.inputs import as_sliceable
 from mv_backend.inputs.scalars import check_bound, check_field
+from mv_backend.methods.batches import Arrays, Order, Samples, Wanted, batch_diagrams, for_kernels
 
 
 class CubicalPersistence(PersistenceTransformer):

@@ -13,13 +13,12 @@ from mv_backend.adapters.sklearn._base import (
     check_choice,
 )
 from mv_backend.adapters.sklearn._samples import BatchJob, CoverChoice, Job, Spread
-from mv_backend.batches import Clouds, Order, Samples, Table, Wanted, batch_diagrams
-from mv_backend.batches.single import plain_table
-from mv_backend.complexes import small_cloud_diagrams
 from mv_backend.inputs import read_matrix
 from mv_backend.inputs.graphs import is_graph
 from mv_backend.inputs.scalars import check_bound, check_field, check_integer, check_length
 from mv_backend.inputs.tensors import is_sparse
+from mv_backend.methods.batches import Clouds, Order, Samples, Table, Wanted, batch_diagrams
+from mv_backend.methods.small import plain_table
 
 
 def _as_distances(sample: object) -> object:
@@ -119,7 +118,7 @@ class RipsPersistence(PersistenceTransformer):
 def _many_diagrams(
     kind: Clouds, wanted: Wanted, dimensions: list[int], samples: Samples, n_jobs: int | None
 ) -> tuple[list[list[Array]], list[int]]:
-    if kind.table is Table.LOWER and kind.takes(wanted) and isinstance(samples, list):
+    if kind.table is Table.LOWER and isinstance(samples, list):
         samples = list(map(_filled, samples))
     return batch_diagrams(kind, wanted, dimensions, samples, n_jobs)
 
@@ -141,10 +140,8 @@ def _diagrams(
     spread: Spread,
 ) -> list[Array]:
     cover, n_jobs, progress = spread
-    data, max_dim = read(sample), max(dimensions)
-    automatic = isinstance(cover, str) and cover == "auto"
-    diagrams = small_cloud_diagrams(data, threshold, max_dim, field, least) if automatic else None
-    if diagrams is None:
-        rips = Rips(data, threshold, metric)
-        diagrams = persistence(rips, max_dim, cover, field, n_jobs, progress, min_persistence=least).diagrams
+    rips = Rips(read(sample), threshold, metric)
+    diagrams = persistence(
+        rips, max(dimensions), cover, field, n_jobs, progress, min_persistence=least
+    ).diagrams
     return [in_ripser_order(diagrams[q], q) for q in dimensions]

@@ -13,8 +13,8 @@ from mv_backend import Alpha
 from mv_backend.adapters.torch._batch import Batch, BatchLike
 from mv_backend.adapters.torch._layer import Bars, PersistenceLayer, with_slopes
 from mv_backend.adapters.torch._spheres import nearest_copies, squared_radii
-from mv_backend.batches import locate
 from mv_backend.inputs.scalars import check_bound
+from mv_backend.methods.batches import locate
 
 
 class AlphaLayer(PersistenceLayer):

@@ -10,8 +10,8 @@ from torch import Tensor
 
 from mv_backend._arrays import Floats, Ints, Numbers
 from mv_backend.adapters.torch._gather import take
-from mv_backend.batches import Samples
 from mv_backend.inputs.tensors import read_tensor
+from mv_backend.methods.batches import Samples
 
 BatchLike: TypeAlias = "Tensor | Numbers | Sequence[Tensor | Numbers]"
 

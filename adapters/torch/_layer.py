@@ -9,9 +9,9 @@ from torch import Tensor
 
 from mv_backend._arrays import Bools
 from mv_backend.adapters.torch._batch import Batch
-from mv_backend.batches import Located, Wanted
 from mv_backend.inputs.scalars import check_field, check_integer, check_length
 from mv_backend.inputs.tensors import read_tensor
+from mv_backend.methods.batches import Located, Wanted
 from mv_backend.workers import count_workers
 
 

@@ -12,9 +12,9 @@ from mv_backend import Rips
 from mv_backend.adapters.torch._batch import Batch, BatchLike
 from mv_backend.adapters.torch._layer import Bars, PersistenceLayer, with_endless, with_slopes
 from mv_backend.adapters.torch._metrics import Formula, formula_of
-from mv_backend.batches import Clouds, Table, locate
 from mv_backend.inputs import MetricLike, read_metric
 from mv_backend.inputs.scalars import check_bound
+from mv_backend.methods.batches import Clouds, Table, locate
 
 #: The two triangles of a matrix may differ by this share of its largest entry, as after a step of
 #: `gradcheck`, or by the root of their type's precision if that is more.
@@ -81,7 +81,7 @@ class RipsLayer(PersistenceLayer):
             raise ValueError(
                 "for the metric 'correlation', all clouds must have the same number of coordinates"
             )
-        is_plain = metric.name == "euclidean" and not metric.params and self.box is None
+        is_plain = metric.is_euclidean and self.box is None
         kind = Clouds(Table.POINTS, self.threshold) if is_plain else None
         build = partial(Rips, threshold=self.threshold, metric=metric, box=self.box)
         found = locate(kind, build, given.arrays(), self._wanted(), self.n_jobs)

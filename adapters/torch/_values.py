@@ -10,7 +10,7 @@ from torch import Tensor
 from mv_backend import Cubical, LowerStar
 from mv_backend.adapters.torch._batch import Batch, BatchLike
 from mv_backend.adapters.torch._layer import Bars, PersistenceLayer, gathered
-from mv_backend.batches import Arrays, locate
+from mv_backend.methods.batches import Arrays, locate
 
 
 class CubicalLayer(PersistenceLayer):

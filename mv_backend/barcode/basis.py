@@ -85,13 +85,6 @@ def drop_dead(basis: BarcodeBasis, vectors: Matrix, values: Floats) -> Matrix:
     return keep_entries(vectors, basis.deaths[vectors.indices] > values[entry_columns(vectors)])
 
 
-def bar_order(bars: Floats) -> Ints:
-    """The stable order by birth, then death."""
-    # NumPy sorts complex numbers by real and then imaginary part. Unlike lexsort, that sort takes linear
-    # time on bars that are a few sorted runs.
-    return np.argsort(np.ascontiguousarray(bars).view(np.complex128)[:, 0], kind="stable")
-
-
 def describe_bar(bar: Floats | tuple[float, float]) -> str:
     return f"[{bar[0]:g}, {bar[1]:g})"
 

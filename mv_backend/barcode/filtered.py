@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from mv_backend import _engine
 from mv_backend._arrays import Floats, Int32s, Ints, Numbers
+from mv_backend.kernels import _engine
 
 
 class FilteredHomology:

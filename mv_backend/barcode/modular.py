@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from mv_backend import _algebra
 from mv_backend._arrays import Bools, Ints
+from mv_backend.kernels import _algebra
 
 Matrix: TypeAlias = sparse.csc_array
 

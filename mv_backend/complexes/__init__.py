@@ -6,8 +6,8 @@ from .convert import as_complex
 from .cubical import Cubical
 from .lower_star import LowerStar
 from .rips import Rips
-from .rips.small import small_cloud_diagrams
 from .simplicial import Simplicial
+from .simplicial.simplex_tree import finite_tree_sample
 
 __all__ = [
     "Alpha",
@@ -19,5 +19,5 @@ __all__ = [
     "Rips",
     "Simplicial",
     "as_complex",
-    "small_cloud_diagrams",
+    "finite_tree_sample",
 ]

@@ -1,15 +1,18 @@
-"""What the sweep asks of a complex."""
+"""What the methods ask of a complex."""
 
 from abc import ABC, abstractmethod
 from typing import NamedTuple, NoReturn, Protocol
 
 import numpy as np
 
-from mv_backend import _engine
-from mv_backend._arrays import Bools, Int32s, Ints, Sliceable
-from mv_backend.covers import Budget, Cover
+from mv_backend._arrays import Bools, Floats, Int32s, Ints, Sliceable
+from mv_backend.covers import Budget, Cover, Load
+from mv_backend.kernels import _engine
 
-from .direct import DirectMethod
+from .plain import Sample
+
+#: Where no sample tells, a patch has a bar for this many bytes of its peak.
+BYTES_PER_BAR = 300
 
 
 class Request(NamedTuple):
@@ -49,11 +52,41 @@ def loaded(piece: Piece) -> Piece:
     return piece.read() if isinstance(piece, StoredPiece) else piece
 
 
+class Repeats(NamedTuple):
+    """The vertices that repeat earlier ones."""
+
+    firsts: Ints  #: For each vertex, the first that equals it.
+    copies: Ints  #: Those that are not their own first.
+    gaps: Floats  #: The length from each copy to its first: 0, or a rounding error.
+
+
+class Forecast(NamedTuple):
+    """What a complex is expected to cost, where it must be listed before it can be cut, and that is slow."""
+
+    listing: Load
+    whole: Load  #: Of one patch that has everything.
+    least_share: float  #: The share of that in the largest patch of the finest cover that pays.
+
+
+class Footprint(NamedTuple):
+    """What the sweep of a cover is expected to hold."""
+
+    peaks: list[float]  #: The bytes for each patch.
+    bars: float  #: Those that are kept.
+    waiting: float | None = None  #: The bytes for a vertex of an intersection, if a sample shows them.
+
+
+def input_changed() -> ValueError:
+    return ValueError("the input has changed since its persistence was computed; compute it again")
+
+
 class Complex(ABC):
     """A filtered complex that can be cut into pieces."""
 
     n_vertices: int
     is_on_disk = False
+    #: Two releases may round the value of a cell differently, by far less than this share of it.
+    rounding = 0.0
 
     @abstractmethod
     def propose_cover(self, budget: Budget) -> Cover:
@@ -67,9 +100,34 @@ class Complex(ABC):
     def cut(self, cover: Cover, members: Int32s, shared: Bools, request: Request) -> Piece:
         """The subcomplex on some members of a cover; `shared` marks those that other patches have too."""
 
-    def direct_method(self, budget: Budget) -> DirectMethod | None:
-        """A method that is quicker here than any cover, if there is one."""
+    def whole_cover(self, load: Load) -> Cover:
+        """The cover by one patch, which has this load."""
+        return Cover.whole(self.n_vertices, load)
+
+    def _mv_sample_(self, max_dim: int) -> Sample | None:
+        """The input as a plain array, if it is one."""
         return None
+
+    def most_load(self, max_dim: int) -> Load | None:
+        """About the most that the complex can cost as one piece, if that is known without reading it."""
+        return None
+
+    def forecast(self, max_dim: int) -> Forecast | None:
+        """None if `propose_cover` is quick."""
+        return None
+
+    def footprint(self, cover: Cover, max_dim: int, field: int, min_persistence: float) -> Footprint:
+        """For an estimate, which may reduce a small sample."""
+        peaks = [load.memory for load in cover.loads]
+        return Footprint(peaks, sum(peaks) / BYTES_PER_BAR)
+
+    def repeats(self) -> Repeats | None:
+        """None unless there are some, and `among` the others has the same bars."""
+        return None
+
+    def among(self, vertices: Ints) -> "Complex":
+        """The complex on some ascending vertices, which are numbered from 0."""
+        raise NotImplementedError
 
     def arguments(self) -> dict[str, object]:
         """The keywords, as plain values and arrays, with which this class makes the same complex again.
@@ -85,6 +143,21 @@ class Complex(ABC):
     def relabel(self, names: Int32s) -> Ints:
         """Rows of cells as the kernels name them, in the user's numbering; -1 pads a row in both."""
         return names.astype(np.int64)
+
+    def critical_width(self, q: int) -> int:
+        """How many numbers name what gives a bar of dimension q its birth or its death."""
+        return q + 2
+
+    def critical_indices(self, names: Int32s, q: int) -> Ints:
+        """A solution's `critical(q)` in the user's numbering, padded to `critical_width`."""
+        width = self.critical_width(q)
+        padded = np.full((len(names), 2, width), -1, dtype=np.int32)
+        padded[:, :, : names.shape[2]] = names[:, :, :width]
+        return self.relabel(padded.reshape(-1, width)).reshape(padded.shape)
+
+    def places(self, critical: Ints) -> Ints:
+        """For `critical_indices`, the entries of the flattened input that hold the values, if any do."""
+        return critical
 
     def as_tuples(self, names: Int32s) -> list[tuple[int, ...]]:
         """Rows of cells as the user sees them; a row that is all padding gives the empty tuple."""

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mv_backend import _engine
 from mv_backend._arrays import Floats, Int32s, Ints, Sliceable
 from mv_backend.inputs.arrays import as_floats, rows_per_block
+from mv_backend.kernels import _engine
 from mv_backend.workers import Task, Workers
 
 from .cover import SMALL_WORK

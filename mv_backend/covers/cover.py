@@ -16,7 +16,7 @@ SMALL_WORK = 100_000
 
 
 class TooLargeError(MemoryError, ValueError):
-    """A job was refused before it started, because it is not expected to fit."""
+    """A job was refused because it is not expected to fit, or was stopped because it did not."""
 
     #: The patches, cells and bytes that had been estimated when the job was refused.
     figures: tuple[int, float, float] = (0, 0, 0)
@@ -52,7 +52,7 @@ class Budget:
     memory: float  #: The bytes that one patch should stay below.
     free: float  #: The bytes that the calling process can still use.
     count: int | None = None  #: The number of patches, where the user chose it.
-    rough: bool = False  #: Whether only an estimate is wanted, so that nothing slow should be done.
+    rough: bool = False  #: Whether only an estimate is wanted, so that nothing is written to the cache.
     cache: Cache | None = None  #: Where a cover may remember its cuts.
 
 

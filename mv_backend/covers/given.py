@@ -1,20 +1,36 @@
 """Reading and completing the patches that a user gives."""
 
+import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mv_backend import _engine
 from mv_backend._arrays import Int32s, Ints
+from mv_backend.inputs.scalars import check_integer
+from mv_backend.kernels import _engine
 
 from .mapper import MapperComplex, mapper_nodes
+from .nerve import MOST_SIMPLICES
 
 #: What the public functions take as `cover`. A mapping is a KeplerMapper graph, or has a patch for each key.
 CoverLike: TypeAlias = (
     Literal["auto"] | int | Iterable[ArrayLike | Iterable[int]] | Mapping[str, object] | MapperComplex
 )
+
+
+def read_cover(cover: object) -> str | int | list[Ints]:
+    """The string "auto", a number of patches, or the patches."""
+    if isinstance(cover, np.ndarray) and cover.ndim == 0:
+        cover = cover.item()
+    if isinstance(cover, str) and cover == "auto":
+        return "auto"
+    if not isinstance(cover, numbers.Number):
+        return read_patches(cover)
+    if (count := check_integer(cover, "cover", 1)) > MOST_SIMPLICES:  # Each patch is a simplex of the nerve.
+        raise ValueError(f"cover must be at most {MOST_SIMPLICES:,} patches, not {count:,}")
+    return count
 
 
 def read_patches(cover: object) -> list[Ints]:

@@ -7,8 +7,8 @@ from typing import overload
 
 import numpy as np
 
-from mv_backend import _engine, _nerve
 from mv_backend._arrays import Bools, Int32s, Ints, Numbers
+from mv_backend.kernels import _engine
 
 from .cover import Cover, TooLargeError, show_bytes
 
@@ -47,7 +47,7 @@ class Nerve(Sequence[tuple[int, ...]]):
 
     def _intersect(self, dimension: int, memory: float, most: int) -> None:
         shared = [members[flags] for members, flags in zip(self.members, self.shared, strict=True)]
-        overlaps = _nerve.Overlaps(shared, self.cover.size)
+        overlaps = _engine.Overlaps(shared, self.cover.size)
         # For each count, how often a patch holds a member that so many later patches hold too.
         later = np.cumsum(overlaps.histogram[:0:-1] or [0])[::-1]
         _refuse_explosion(self.cover, later, dimension, memory, most)

@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from mv_backend import _engine
 from mv_backend._arrays import Floats, Int32s, group_by
+from mv_backend.kernels import _engine
 
 from .cover import SMALL_WORK, Budget, Load
 

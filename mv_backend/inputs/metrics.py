@@ -61,6 +61,11 @@ class Metric:
     params: dict[str, Any]
     function: Callable[..., float] | None = None
 
+    @property
+    def is_euclidean(self) -> bool:
+        """Whether it is the plain Euclidean metric, with no weights."""
+        return self.name == "euclidean" and not self.params
+
     def read_rows(self, points: object) -> tuple[Rows, float]:
         """The points, checked as this metric needs, and their largest coordinate in absolute value."""
         if is_sparse(points):

@@ -3,6 +3,8 @@
 import math
 import numbers
 
+_PRIMES_SEEN: set[int] = set()
+
 
 def check_integer(value: object, name: str, least: int) -> int:
     """`value` as an int of at least `least`."""
@@ -15,9 +17,12 @@ def check_integer(value: object, name: str, least: int) -> int:
 
 def check_field(field: object, name: str = "field") -> int:
     """`field` as a prime below 65,536."""
+    if type(field) is int and field in _PRIMES_SEEN:  # The test would slow a small call.
+        return field
     if isinstance(field, (int, numbers.Real)) and field % 1 == 0 and 2 <= float(field) < 65536:
         prime = int(float(field))
         if all(prime % k for k in range(2, math.isqrt(prime) + 1)):
+            _PRIMES_SEEN.add(prime)
             return prime
     raise ValueError(f"{name} must be a prime below 65536, such as 2, 3 or 11, not {field!r}")
 

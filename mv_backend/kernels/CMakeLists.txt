@@ -26,11 +26,11 @@ function(add_kernels folder)
     target_compile_definitions(${target} PRIVATE _GLIBCXX_ASSERTIONS MV_SANITIZE)
     target_link_options(${target} PRIVATE -fsanitize=address,undefined)
   endif()
-  install(TARGETS ${target} LIBRARY DESTINATION mv_backend)
+  install(TARGETS ${target} LIBRARY DESTINATION mv_backend/kernels)
 endfunction()
 
 # The folder `x` becomes the module `_x`. The stubs `_x.pyi` give the list, so a missing folder fails the build.
-file(GLOB stubs CONFIGURE_DEPENDS ../_*.pyi)
+file(GLOB stubs CONFIGURE_DEPENDS _*.pyi)
 foreach(stub ${stubs})
   get_filename_component(module ${stub} NAME_WE)
   string(SUBSTRING ${module} 1 -1 folder)

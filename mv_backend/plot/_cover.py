@@ -6,8 +6,8 @@ from matplotlib.colors import to_rgba_array
 
 from mv_backend._arrays import Floats, Ints
 from mv_backend.covers import Nerve
+from mv_backend.cycles.cells import cells_of
 from mv_backend.inputs.scalars import check_bound
-from mv_backend.results.cells import cells_of
 from mv_backend.results.persistence import PersistenceResult
 from mv_backend.spectral import SpectralSequence
 

@@ -22,6 +22,10 @@ class Estimate:
         The bytes at the peak, beyond the input.
     fits : bool
         Whether `persistence` would take the job on.
+    method : str or None
+        What would run, as in `PersistenceResult.method`; None if the job does not fit.
+    seconds : float or None
+        A rough time on a recent processor, with the job's workers; None if the job does not fit.
     """
 
     patches: int
@@ -29,7 +33,10 @@ class Estimate:
     cells: int
     memory: int
     fits: bool
+    method: str | None = None
+    seconds: float | None = None
 
     def __repr__(self) -> str:
         memory = show_bytes(self.memory)
-        return f"Estimate(patches={self.patches:,}, cells={self.cells:,}, {memory=!s}, fits={self.fits})"
+        run = "" if self.seconds is None else f", method={self.method!r}, seconds={self.seconds:.2g}"
+        return f"Estimate(patches={self.patches:,}, cells={self.cells:,}, {memory=!s}, fits={self.fits}{run})"

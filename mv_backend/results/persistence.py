@@ -2,42 +2,22 @@
 
 import math
 from collections.abc import Callable
-from typing import Protocol, runtime_checkable
+from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
-from mv_backend._arrays import Floats, Int32s, Ints
-from mv_backend.complexes import Complex, Cubical, Rips
-from mv_backend.covers import Cover, Nerve
+from mv_backend._arrays import Int32s, Ints
+from mv_backend.complexes import Complex
+from mv_backend.covers import Cover, Load, Nerve
+from mv_backend.cycles import TightCycles
+from mv_backend.cycles.cells import cells_of
 from mv_backend.inputs.scalars import check_bound, check_integer
-from mv_backend.sweep import Plan
+from mv_backend.methods import Answer, Job, Solution
 
-from .cells import cells_of
-from .display import summary_html
-from .tight import TightCycles
+from .again import Again
 
 Cell = tuple[int, ...]
-
-
-class Locations(Protocol):
-    """Finds where the bars live. Rows are those of the diagrams, and cells are named as the kernels do."""
-
-    @property
-    def diagrams(self) -> list[Floats]:
-        """The bars as they were computed. Those of the result are the user's, who may edit them."""
-
-    def critical(self, q: int) -> Int32s: ...
-
-    def cycle(self, q: int, row: int) -> tuple[Int32s, Int32s]: ...
-
-    def locality(self, q: int) -> list[tuple[int, ...]]: ...
-
-
-@runtime_checkable
-class Recomputed(Protocol):
-    """Locations that answer from another computation, as those of a pickle do."""
-
-    def recomputed(self, q: int, row: int) -> tuple[Locations, int]: ...
 
 
 class PersistenceResult:
@@ -52,43 +32,38 @@ class PersistenceResult:
     diagrams : list of arrays
         For each dimension up to ``max_dim``, a (k, 2) float64 array of half-open bars, sorted by
         birth and then death.
+    method : str
+        What found them: "sweep", "dense", "all-scales", "union-find" or "small". For a pickle of release
+        0.2.0 that had no sweep, it is "direct".
+    max_dim, field : int
+        The highest dimension of homology, and the prime.
     """
 
-    def __init__(self, plan: Plan | Callable[[], Plan], locations: Locations, diagrams: list[Floats]) -> None:
-        self._planned, self._locations = plan, locations
-        self.diagrams = diagrams
-        self._tight_cycles: TightCycles | None = None
+    #: Gives the HTML that a notebook shows. The package sets it, as pictures are a layer above results.
+    _summary: ClassVar[Callable[["PersistenceResult"], str]]
+    _tight_cycles: TightCycles | None = None
 
-    @property
-    def _plan(self) -> Plan:
-        if not isinstance(self._planned, Plan):
-            self._planned = self._planned()
-        return self._planned
+    def __init__(self, job: Job, answer: Answer) -> None:
+        self._job, (self.method, self.diagrams, solution, self._nerve) = job, answer
+        self.max_dim, self.field = job.max_dim, job.field
+        self._locations: Solution = solution or Again(job, [bars.copy() for bars in self.diagrams])
 
     @property
     def complex(self) -> Complex:
         """The complex whose diagrams these are."""
-        return self._plan.complex
+        return self._job.complex
 
     @property
     def cover(self) -> Cover:
         """The patches that were used: a sequence of vertex arrays."""
-        return self._plan.cover
+        return self.nerve.cover
 
-    @property
+    @cached_property
     def nerve(self) -> Nerve:
         """The sets of patches that meet."""
-        return self._plan.nerve
-
-    @property
-    def max_dim(self) -> int:
-        """The highest dimension of homology."""
-        return self._plan.max_dim
-
-    @property
-    def field(self) -> int:
-        """The prime."""
-        return self._plan.field
+        if self._nerve is not None:
+            return self._nerve()
+        return Nerve(self.complex.whole_cover(Load(0, 0, 0)), self.max_dim + 1)
 
     def _dimension(self, d: int) -> int:
         if check_integer(d, "the dimension", 0) > self.max_dim:
@@ -124,14 +99,8 @@ class PersistenceResult:
         array([[[2, 1],
                 [1, 1]]])
         """
-        d, complex = self._dimension(d), self.complex
-        width = (
-            2 if isinstance(complex, Rips) else len(complex.shape) if isinstance(complex, Cubical) else d + 2
-        )
-        names = self._locations.critical(d)[:, :, :width]
-        padded = np.full((len(names), 2, width), -1, dtype=np.int32)
-        padded[:, :, : names.shape[2]] = names
-        return complex.relabel(padded.reshape(-1, width)).reshape(padded.shape)
+        d = self._dimension(d)
+        return self.complex.critical_indices(self._locations.critical(d), d)
 
     def locality(self, d: int) -> list[tuple[int, ...]]:
         """For each bar of ``diagrams[d]``, the patches that its cycle uses: just one, if one holds it."""
@@ -201,7 +170,7 @@ class PersistenceResult:
         """What finds tight cycles, and the row and the value by which it knows this bar and this moment."""
         value, locations = self._moment(d, row, at), self._locations
         is_birth = value == self._locations.diagrams[d][row, 0]
-        if isinstance(locations, Recomputed):
+        if isinstance(locations, Again):
             locations, row = locations.recomputed(d, row)
         if self._tight_cycles is None:
             self._tight_cycles = TightCycles(cells_of(self.complex, self.cover.size), locations, self.field)
@@ -233,4 +202,4 @@ class PersistenceResult:
         return f"PersistenceResult(bars={bars}, field={self.field}, patches={len(self.cover)})"
 
     def _repr_html_(self) -> str:
-        return summary_html(self)
+        return type(self)._summary(self)

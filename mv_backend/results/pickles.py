@@ -5,36 +5,37 @@ from dataclasses import asdict
 import numpy as np
 
 from mv_backend._arrays import Floats, Ints
-from mv_backend.barcode.diagrams import merge_bars
+from mv_backend.barcode.diagrams import bar_order, merge_bars
 from mv_backend.barcode.filtered import FilteredHomology
 from mv_backend.complexes import Complex
 from mv_backend.complexes.base import LeftOnDisk
 from mv_backend.covers import Nerve
+from mv_backend.methods import Answer, Job
 from mv_backend.stored import Fields, items, register
-from mv_backend.sweep import Plan, Sweep
+from mv_backend.sweep import Sweep
+from mv_backend.sweep.locations import SweepLocations
 
+from .again import Again
 from .estimate import Estimate
-from .locations import SweepLocations
 from .persistence import PersistenceResult
-from .restored import RestoredLocations, options_of
 
 
 def _result_fields(result: PersistenceResult) -> Fields:
-    locations, complex = result._locations, result.complex
-    restored = locations if isinstance(locations, RestoredLocations) else None
-    patches = restored.patches if restored else {}
+    solution, complex = result._locations, result.complex
+    patches = solution.patches if isinstance(solution, Again) else {}
     if complex.is_on_disk:
         # A memory map would be copied whole, and an HDF5 array cannot be pickled.
         complex = LeftOnDisk(complex.n_vertices, repr(complex))
-        if isinstance(locations, SweepLocations) and isinstance(locations.swept, Sweep):
-            patches = _lone_patches(locations.swept.final, locations.diagrams)
+        if isinstance(solution, SweepLocations) and isinstance(solution.swept, Sweep):
+            patches = _lone_patches(solution.swept.final, solution.diagrams)
     return {
         "complex": complex,
-        "options": options_of(result._plan),
+        "options": result._job.options,
+        "method": result.method,
         "nerve": result.nerve,
-        "direct": restored.direct if restored else result._plan.direct is not None,
+        "direct": result._nerve is None,
         "patches": patches,
-        **_bars_fields(result.diagrams, locations.diagrams),
+        **_bars_fields(result.diagrams, solution.diagrams),
     }
 
 
@@ -51,7 +52,7 @@ def _lone_patches(final: list[list[Floats]], diagrams: list[Floats]) -> dict[int
         bars = np.concatenate([of_patch[q] for of_patch in final])
         if len(bars) == len(diagram):
             owners = np.repeat(np.arange(len(final)), [len(of_patch[q]) for of_patch in final])
-            patches[q] = owners[np.lexsort(bars.T[::-1])]
+            patches[q] = owners[bar_order(bars)]
     return patches
 
 
@@ -63,11 +64,15 @@ def _result(
     patches: dict[int, Ints],
     diagrams: list[Floats],
     unedited: list[Floats] | None,
+    method: str | None = None,
 ) -> PersistenceResult:
-    # One piece at a time, because this machine may have less memory than the one that made the cover.
-    plan = Plan(complex=complex, nerve=nerve, workers=1, **options)
-    bars = [np.array(diagram) for diagram in diagrams] if unedited is None else unedited
-    return PersistenceResult(plan, RestoredLocations(plan, bars, direct, patches), diagrams)
+    """A `direct` result had no cover. Its one patch may be far too large for a sweep."""
+    job = Job(complex, cover="auto" if direct else nerve, **options)
+    again = Again(job, [np.array(diagram) for diagram in diagrams] if unedited is None else unedited, patches)
+    method = method or ("direct" if direct else "sweep")
+    result = PersistenceResult(job, Answer(method, diagrams, again, None if direct else lambda: nerve))
+    result.nerve = nerve
+    return result
 
 
 def _old_result(state: Fields) -> Fields:

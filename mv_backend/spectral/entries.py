@@ -12,7 +12,7 @@ import numpy as np
 
 from mv_backend._arrays import Floats, Ints
 from mv_backend.barcode import BarcodeBasis, Morphism, modular
-from mv_backend.barcode.basis import bar_order
+from mv_backend.barcode.diagrams import bar_order
 from mv_backend.barcode.modular import Matrix
 from mv_backend.barcode.once import once
 from mv_backend.spectral.origin import Origin, need_origin

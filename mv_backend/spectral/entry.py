@@ -7,10 +7,10 @@ import numpy as np
 from mv_backend._arrays import Floats, Int32s
 from mv_backend.barcode.basis import describe_bars
 from mv_backend.barcode.modular import Matrix
-from mv_backend.results.revisit import add_up
 from mv_backend.spectral.entries import Entries, beside_identity
 from mv_backend.spectral.origin import Chain, need_origin
 from mv_backend.spectral.zeroth import basis_of
+from mv_backend.sweep.revisit import add_up
 
 
 class Entry:

@@ -7,7 +7,8 @@ from scipy import sparse
 
 from mv_backend._arrays import Floats, Ints
 from mv_backend.barcode import BarcodeBasis, Subquotient, modular
-from mv_backend.barcode.basis import bar_order, describe_bars
+from mv_backend.barcode.basis import describe_bars
+from mv_backend.barcode.diagrams import bar_order
 from mv_backend.barcode.elimination import Span
 from mv_backend.barcode.modular import Matrix, multiply, subtract
 from mv_backend.spectral.entries import Entries, Merged, beside_identity, merge

@@ -5,18 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from mv_backend._arrays import Floats, Int32s
-from mv_backend.barcode.basis import bar_order
+from mv_backend.barcode.diagrams import bar_order
 from mv_backend.barcode.modular import Matrix
 from mv_backend.barcode.once import lazy
 from mv_backend.complexes import Complex
 from mv_backend.complexes.base import LeftOnDisk
 from mv_backend.covers import Nerve, TooLargeError
+from mv_backend.methods import Answer, Job
+from mv_backend.methods.sweep import answer_of_sweep
 from mv_backend.results import PersistenceResult
-from mv_backend.results.locations import SweepLocations
-from mv_backend.results.restored import RestoredLocations
-from mv_backend.results.revisit import Revisit
 from mv_backend.sweep import Plan, Sweep, make_plan, run_sweep
 from mv_backend.sweep.chains import CELL, COEFFICIENT
+from mv_backend.sweep.locations import SweepLocations
+from mv_backend.sweep.revisit import Revisit
 from mv_backend.workers import free_memory
 
 from .terms import Glued
@@ -63,10 +64,13 @@ class Origin:
 
     def result(self, diagrams: list[Floats] | None) -> PersistenceResult:
         """The result of the same sweep. If that is gone, `diagrams` must be given."""
+        plan = self.plan
+        job = Job(plan.complex, plan.max_dim, plan.nerve, plan.field)
         if diagrams is None:
-            return PersistenceResult(self.plan, self._locations, self._sweep.diagrams())
-        locations = RestoredLocations(self.plan, diagrams, False, {})
-        return PersistenceResult(self.plan, locations, [bars.copy() for bars in diagrams])
+            return PersistenceResult(job, answer_of_sweep(self._sweep)._replace(solution=self._locations))
+        return PersistenceResult(
+            job, Answer("sweep", [bars.copy() for bars in diagrams], None, lambda: plan.nerve)
+        )
 
     @lazy
     def _sweep(self) -> Sweep:

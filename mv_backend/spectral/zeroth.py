@@ -10,7 +10,7 @@ from mv_backend._arrays import Floats, Int32s, Ints
 from mv_backend.barcode import BarcodeBasis, Morphism, modular
 from mv_backend.barcode.modular import Matrix
 from mv_backend.covers import TooLargeError
-from mv_backend.results.cells import Level, cells_of
+from mv_backend.cycles.cells import Level, cells_of
 
 from .origin import Origin
 

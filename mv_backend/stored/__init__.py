@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 from scipy import sparse
 
 #: It goes up when the fields change, so that an older release refuses what it would misread.
-VERSION = 1
+VERSION = 2
 
 #: Plain values, arrays, sparse matrices, containers of these, and other stored objects, by name.
 Fields: TypeAlias = dict[str, Any]

@@ -1,8 +1,8 @@
 """The sweep: one task for each simplex of the nerve, in waves, and the complex that glues their results."""
 
 from .glue import GluedComplex
+from .logistics.tree import choose_tree
 from .plan import ComplexLike, Plan, make_plan
-from .tree import choose_tree
 from .waves import Sweep, Swept, run_sweep, run_tree
 
 __all__ = [

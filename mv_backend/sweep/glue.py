@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from mv_backend import _engine
 from mv_backend._arrays import Floats, Int32s
 from mv_backend.barcode.filtered import FilteredHomology
 from mv_backend.complexes import Request
 from mv_backend.covers import Nerve, TooLargeError
+from mv_backend.kernels import _engine
 
 from .chains import CELL, COEFFICIENT, DIMENSION, GENERATOR, LABEL, SOURCE
 from .local import NO_COORDINATES, NO_GENERATORS, Outcome, sweep_patch

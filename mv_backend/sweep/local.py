@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mv_backend import _engine
 from mv_backend._arrays import Floats, Int32s
+from mv_backend.barcode.diagrams import is_long, long_bars
 from mv_backend.complexes import Piece, Request
+from mv_backend.kernels import _engine
 
 from .chains import CELL, COEFFICIENT, DIMENSION, GENERATOR, SOURCE, Inbox, alternate, coordinates, signed_sum
-from .lengths import is_long, long_bars
 
 NO_COORDINATES = np.zeros((0, CELL), dtype=np.int32)
 

@@ -1,20 +1,21 @@
 """Everything that is settled before the first task: the cover, its nerve, and whether the job fits."""
 
 import math
-import numbers
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol, TypeAlias
 
 import numpy as np
 
-from mv_backend.complexes import Complex, Piece, Request, as_complex
-from mv_backend.complexes.direct import DirectMethod
-from mv_backend.covers import Budget, Cover, CoverLike, Nerve, TooLargeError, read_patches
+from mv_backend._arrays import Ints
+from mv_backend.complexes import Complex, Piece, Request
+from mv_backend.complexes.base import Forecast
+from mv_backend.covers import Budget, Cover, CoverLike, Load, Nerve, TooLargeError
 from mv_backend.covers.cover import show_bytes
+from mv_backend.covers.given import read_cover
 from mv_backend.covers.nerve import MOST_SIMPLICES
-from mv_backend.inputs.scalars import check_bound, check_field, check_integer
 from mv_backend.workers import count_workers, free_memory, worker_size
-from mv_backend.workers.cache import Cache, open_cache
+from mv_backend.workers.cache import Cache
 
 from .local import request_for
 
@@ -28,15 +29,9 @@ NEGLIGIBLE = 16e6
 #: Where patches repeat this many vertices, making them smaller than `NEGLIGIBLE` costs more memory in the
 #: glue than it saves. So they stay that large, and fewer run at once.
 MANY_COPIES = 20_000
-#: No complex that fits in memory has homology this high, and each dimension makes every row wider.
-MOST_DIMENSIONS = 1000
-#: Each patch is a simplex of the nerve.
-MOST_PATCHES = MOST_SIMPLICES
 #: A nerve simplex costs about this much serial work, and an automatic cover's nerve should not cost
 #: more than its patches. A nerve of the second size is quick whatever the job.
 SIMPLEX_WORK, SMALL_NERVE = 1000, 10_000
-#: These primes need no check, which would be a good part of the time of a small call.
-USUAL_FIELDS = (2, 3, 11)
 
 
 class GudhiComplex(Protocol):
@@ -58,8 +53,7 @@ class Plan:
     max_dim: int
     field: int
     workers: int  #: How many pieces may be reduced at once.
-    direct: DirectMethod | None = None  #: If set, it takes the place of the sweep.
-    memory_limit: float | None = None  #: The user's, for planning a sweep if the direct method gives up.
+    memory_limit: float | None = None  #: The user's.
     min_persistence: float = 0.0
     cache: Cache | None = None
     spare: float = math.inf  #: The bytes for chains that wait for their tasks.
@@ -80,95 +74,62 @@ class Plan:
 
 
 def make_plan(
-    complex: ComplexLike,
+    complex: Complex,
     max_dim: int,
-    cover: CoverLike,
+    cover: CoverLike | Nerve,
     field: int,
     n_jobs: int | None,
-    memory_limit: float | None,
+    memory_limit: float | None = None,
     rough: bool = False,
-    allow_direct: bool = False,
     min_persistence: float = 0.0,
-    cache: object = None,
+    cache: Cache | None = None,
 ) -> Plan:
-    """Check the arguments of the public functions, choose or complete the cover, and see that it fits."""
-    if type(max_dim) is not int or not 0 <= max_dim <= MOST_DIMENSIONS:
-        max_dim = check_integer(max_dim, "max_dim", 0)
-        if max_dim > MOST_DIMENSIONS:
-            raise ValueError(f"max_dim must be at most {MOST_DIMENSIONS}, not {max_dim}")
-    if type(field) is not int or field not in USUAL_FIELDS:
-        field = check_field(field)
-    limit = check_bound(memory_limit, "memory_limit")
-    if limit <= 0:
-        raise ValueError(f"memory_limit must be a positive number of bytes, not {memory_limit!r}")
-    least = _check_min_persistence(min_persistence)
-    store = None if cache is None else open_cache(cache)
-    space = as_complex(complex, max_dim)
+    """Choose or complete the cover, and see that it fits. The other arguments are trusted.
 
-    workers, free = count_workers(n_jobs), free_memory()
-    here = Budget(max_dim, workers, min(limit, free), free, None, rough, store)
-    direct = None
-    if allow_direct and isinstance(cover, str) and cover == "auto":
-        # A direct method runs in this process, and has all of its memory.
-        direct = space.direct_method(here)
-    if direct is None or store is not None:
-        try:
-            nerve, at_once = _plan_patches(space, cover, here, None if memory_limit is None else limit)
-        except TooLargeError:
-            if direct is None:
-                raise
-        else:
-            # Patches let a run resume and an edit be cheap. A single one would only be the slower method.
-            if direct is None or len(nerve.cover) > 1:
-                spare = min(SPARE_SHARE * min(limit, DEFAULT_SHARE * free), MOST_SPARE * at_once)
-                return Plan(space, nerve, max_dim, field, at_once, None, memory_limit, least, store, spare)
-    _check_fits(direct.cover, here.memory)
-    nerve = Nerve(direct.cover, max_dim + 1, free)
-    return Plan(space, nerve, max_dim, field, workers, direct, memory_limit, least, store)
+    A nerve is that of a stored result. It is swept one piece at a time, because this machine may have less
+    memory than the one that made it.
+    """
+    if isinstance(cover, Nerve):
+        return Plan(complex, cover, max_dim, field, 1, min_persistence=min_persistence)
+    free, is_settled = free_memory(), checked_forecast(complex, max_dim, memory_limit) is not None
+    here = Budget(max_dim, count_workers(n_jobs), free, free, None, rough, cache)
+    nerve, at_once = _plan_patches(complex, read_cover(cover), here, memory_limit, is_settled)
+    spare = min(SPARE_SHARE * min(memory_limit or math.inf, DEFAULT_SHARE * free), MOST_SPARE * at_once)
+    return Plan(complex, nerve, max_dim, field, at_once, memory_limit, min_persistence, cache, spare)
 
 
-def _plan_patches(space: Complex, cover: CoverLike, here: Budget, limit: float | None) -> tuple[Nerve, int]:
-    """The nerve of the cover, and how many of its patches may be reduced at once."""
+def checked_forecast(complex: Complex, max_dim: int, memory_limit: float | None) -> Forecast | None:
+    """A complex that is slow to list is judged by its forecast, so that an estimate need not list it."""
+    if (guess := complex.forecast(max_dim)) is not None:
+        check_fits([guess.listing], free_memory())
+        check_fits([guess.whole.times(guess.least_share)], memory_limit or math.inf)
+    return guess
+
+
+def _plan_patches(
+    space: Complex, cover: str | int | list[Ints], here: Budget, limit: float | None, is_settled: bool
+) -> tuple[Nerve, int]:
+    """The nerve of the cover, and how many of its patches may be reduced at once.
+
+    If `is_settled`, a forecast has found the job to be within the limit, which is then only aimed at.
+    """
     max_dim, workers, free = here.max_dim, here.workers, here.free
     # The sharers' patches lie in one memory: that of this machine or, on a cluster, that of each worker.
     available, sharers = worker_size() or (free, workers)
-    room = available if limit is None else min(limit, available)
-    target = DEFAULT_SHARE * room if limit is None else room
-    if isinstance(cover, np.ndarray) and cover.ndim == 0:
-        cover = cover.item()
-    is_automatic = isinstance(cover, str) and cover == "auto"
-    count = None if is_automatic else _read_count(cover)
-    budget = Budget(max_dim, workers, target / sharers, free, count, here.rough, here.cache)
-    if is_automatic:
+    target = DEFAULT_SHARE * available if limit is None else min(limit, available)
+    room = available if limit is None or is_settled else target
+    budget = replace(here, memory=target / sharers, count=cover if isinstance(cover, int) else None)
+    if isinstance(cover, str):
         nerve = _automatic_nerve(space, budget, target, room)
     else:
-        chosen = space.propose_cover(budget) if count else space.complete_cover(read_patches(cover), budget)
-        _check_fits(chosen, room)
+        chosen = (
+            space.propose_cover(budget) if isinstance(cover, int) else space.complete_cover(cover, budget)
+        )
+        check_fits(chosen.loads, room)
         nerve = Nerve(chosen, max_dim + 1, free)
     # Where the sharers' patches do not fit side by side, fewer run at once.
     side_by_side = int(min(sharers, max(target // max(_peak(nerve.cover), 1), 1)))
     return nerve, max(workers * side_by_side // sharers, 1)
-
-
-def _check_min_persistence(value: object) -> float:
-    if type(value) is float and value >= 0:
-        return value
-    try:
-        least = math.nan if isinstance(value, str | bytes | bool) else float(value)  # type: ignore[arg-type]
-    except (TypeError, ValueError):
-        least = math.nan
-    if not least >= 0:
-        raise ValueError(f"min_persistence must be a number of at least 0, not {value!r}")
-    return least
-
-
-def _read_count(cover: object) -> int | None:
-    """The number of patches, if that is what `cover` gives."""
-    if not isinstance(cover, numbers.Number):
-        return None
-    if (count := check_integer(cover, "cover", 1)) > MOST_PATCHES:
-        raise ValueError(f"cover must be at most {MOST_PATCHES:,} patches, not {count:,}")
-    return count
 
 
 def _automatic_nerve(space: Complex, budget: Budget, target: float, room: float) -> Nerve:
@@ -178,9 +139,9 @@ def _automatic_nerve(space: Complex, budget: Budget, target: float, room: float)
     would be refused while a patch stays within `room`.
     """
     cover = space.propose_cover(budget)
-    if budget.memory < NEGLIGIBLE and _count_copies(space, cover) > MANY_COPIES:
+    if budget.memory < NEGLIGIBLE and _count_copies(cover) > MANY_COPIES:
         cover = space.propose_cover(budget := replace(budget, memory=NEGLIGIBLE))
-    _check_fits(cover, room)
+    check_fits(cover.loads, room)
     if len(cover.members) == 1:
         return Nerve(cover, budget.max_dim + 1)
     worthwhile = max(int(sum(load.work for load in cover.loads) / SIMPLEX_WORK), SMALL_NERVE)
@@ -198,22 +159,35 @@ def _automatic_nerve(space: Complex, budget: Budget, target: float, room: float)
                 raise
 
 
-def _count_copies(space: Complex, cover: Cover) -> int:
-    return sum(map(cover.count_vertices, cover.members)) - space.n_vertices
+def _count_copies(cover: Cover) -> int:
+    everything = np.arange(cover.size, dtype=np.int32)
+    return sum(map(cover.count_vertices, cover.members)) - cover.count_vertices(everything)
 
 
 def _peak(cover: Cover) -> float:
     return max([load.memory for load in cover.loads])
 
 
-def _check_fits(cover: Cover, room: float) -> None:
-    if _peak(cover) > max(room, NEGLIGIBLE):
-        cells, _, memory = max(cover.loads, key=lambda load: load.memory)
-        raise TooLargeError.of(
-            f"this job is estimated at {cells:,.0f} cells and {show_bytes(memory)} of memory in its largest "
-            f"patch (of {len(cover):,}), and there is room for {show_bytes(room)}. Give a threshold or lower "
-            "it, lower max_dim, use a cover with more patches, or raise memory_limit",
-            len(cover),
-            sum(load.cells for load in cover.loads),
-            memory,
+def check_fits(loads: list[Load], room: float) -> None:
+    """Refuse a job whose patches have these loads, unless each fits in `room`."""
+    if max([load.memory for load in loads]) > max(room, NEGLIGIBLE):
+        raise refusal(loads, room)
+
+
+def refusal(loads: list[Load], room: float, given_up: Sequence[str] = ()) -> TooLargeError:
+    """The error for a job with these patches. `given_up` names the methods that were tried first."""
+    cells, _, memory = max(loads, key=lambda load: load.memory)
+    cause = (
+        f"this job is estimated at {cells:,.0f} cells and {show_bytes(memory)} of memory in its largest patch"
+    )
+    if given_up:
+        cause = (
+            f"this job outgrew the time or memory of the method {' and '.join(map(repr, given_up))}; {cause}"
         )
+    return TooLargeError.of(
+        f"{cause} in its largest patch (of {len(loads):,}), and there is room for {show_bytes(room)}. Give a "
+        "threshold or lower it, lower max_dim, use a cover with more patches, or raise memory_limit",
+        len(loads),
+        sum(load.cells for load in loads),
+        memory,
+    )

@@ -6,18 +6,15 @@ from typing import Protocol
 import numpy as np
 
 from mv_backend._arrays import Floats
-from mv_backend.barcode.diagrams import merge_bars
+from mv_backend.barcode.diagrams import long_bars, merge_bars
+from mv_backend.complexes.base import input_changed
 from mv_backend.covers import Cover, Nerve
-from mv_backend.covers.cover import SMALL_WORK
-from mv_backend.kernels.interrupts import cancellable
-from mv_backend.workers.memory import MemoryWatch
 
-from .glue import NOTHING_GLUED, GluedComplex, glue
-from .lengths import long_bars
-from .local import NO_COORDINATES, NO_GENERATORS, Outcome, request_for, sweep_patch
+from .glue import GluedComplex, glue
+from .local import NO_COORDINATES, NO_GENERATORS, Outcome
+from .logistics.schedule import Schedule
+from .logistics.tree import Tree
 from .plan import Plan
-from .schedule import Schedule
-from .tree import Tree
 
 
 @dataclass(frozen=True)
@@ -82,7 +79,7 @@ class TreeSweep:
     def flat(self) -> Sweep:
         sweep = run_sweep(self.plan, self.n_jobs, "auto")
         if not all(map(np.array_equal, sweep.diagrams(), self.diagrams())):
-            raise ValueError("the input has changed since its persistence was computed; compute it again")
+            raise input_changed()
         return sweep
 
 
@@ -95,23 +92,9 @@ def run_tree(plan: Plan, tree: Tree, n_jobs: int | None, progress: bool | str) -
 
 def run_sweep(plan: Plan, n_jobs: int | None, progress: bool | str) -> Sweep:
     """Sweep, and keep the whole glued complex. No cache is used, as revisits need the same bases."""
-    if _is_one_small_patch(plan) and progress in ("auto", False):
-        with cancellable(MemoryWatch()):
-            request = request_for(0, plan.max_dim, plan.field)
-            final = [sweep_patch(plan.cut(0), request, [], plan.min_persistence).final]
-        return Sweep(plan, NOTHING_GLUED, final)
     schedule = Schedule(plan)
     schedule.run(n_jobs, progress)
     nothing = Outcome(NO_GENERATORS, NO_COORDINATES, [np.zeros((0, 2))] * (plan.max_dim + 1))
     outcomes = [schedule.outcomes.pop(k, nothing) for k in range(len(plan.nerve))]
     final = [outcome.final for outcome in outcomes[: len(plan.cover)]]
     return Sweep(plan, glue(plan.nerve, outcomes), final)
-
-
-def _is_one_small_patch(plan: Plan) -> bool:
-    """Whether the job is too short for workers to be of use. Reading a file may need their retries."""
-    nerve = plan.nerve
-    is_small = (
-        len(nerve.members) == 1 and len(nerve.members[0]) > 0 and nerve.cover.loads[0].work < SMALL_WORK
-    )
-    return is_small and not plan.complex.is_on_disk

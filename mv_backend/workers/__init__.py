@@ -6,7 +6,7 @@ nerve. A *wave* is a set of tasks that can run in any order, and a *batch* the t
 
 from mv_backend.kernels.interrupts import check as check_cancelled
 
-from .backends import count_workers, worker_memory, worker_size, workers_are_local
+from .backends import count_workers, worker_size, workers_are_local
 from .memory import free_memory
 from .pool import Workers
 from .tasks import Task
@@ -17,7 +17,6 @@ __all__ = [
     "check_cancelled",
     "count_workers",
     "free_memory",
-    "worker_memory",
     "worker_size",
     "workers_are_local",
 ]

@@ -87,9 +87,3 @@ def worker_size() -> WorkerSize | None:
     from .capacity import smallest_worker
 
     return smallest_worker(backend.client)
-
-
-def worker_memory() -> int | None:
-    """On Dask, the bytes that every thread of every worker can count on; None where `worker_size` is."""
-    size = worker_size()
-    return None if size is None else size.memory // size.threads

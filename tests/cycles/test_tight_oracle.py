@@ -12,8 +12,8 @@ from scipy.spatial.distance import pdist, squareform
 
 import mv_backend as mv
 from mv_backend.complexes.rips import choice
-from mv_backend.results.cells import cubes
-from mv_backend.results.tight import finder, voids
+from mv_backend.cycles.cells import cubes
+from mv_backend.cycles import finder, voids
 
 
 def random_alpha(rng, max_dim):

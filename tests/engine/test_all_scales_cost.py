@@ -6,7 +6,7 @@ from all_scales_tools import SHAPES, solve, torus, turned
 from diagram_checks import assert_same_diagrams
 
 import mv_backend as mv
-from mv_backend import _scales
+from mv_backend.kernels import _scales
 from mv_backend.complexes.direct import Means
 from mv_backend.complexes.rips.all_scales import AllScales, Stalled, expected_work
 from mv_backend.complexes.rips.all_scales_cost import local_dimension

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from alpha_tools import CLOUDS, random_weights
 
-from mv_backend._delaunay import Question, probe
+from mv_backend.kernels._delaunay import Question, probe
 
 
 def determinant(rows):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from mv_backend import _engine
+from mv_backend.kernels import _engine
 from mv_backend.barcode.diagrams import merge_bars
 
 RNG = np.random.default_rng(0)

@@ -11,7 +11,7 @@ import mv_backend as mv
 from mv_backend.covers.cuts import branches, grid_cuts, patches_of
 from mv_backend.results import compute
 from mv_backend.sweep import choose_tree, make_plan, run_tree
-from mv_backend.sweep.tree import grow_tree
+from mv_backend.sweep.logistics.tree import grow_tree
 
 
 @pytest.mark.parametrize("field", [2, 3, 11])

@@ -10,7 +10,7 @@ import pytest
 from scipy.spatial import Delaunay
 
 import mv_backend as mv
-from mv_backend import _engine
+from mv_backend.kernels import _engine
 
 torch = pytest.importorskip("torch")
 

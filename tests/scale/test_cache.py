@@ -16,7 +16,7 @@ from scale_tools import posix_only
 
 import mv_backend as mv
 from mv_backend.results import recalled
-from mv_backend.sweep import steps
+from mv_backend.sweep.logistics import steps
 from mv_backend.workers.cache import SMALL_ARRAY, Cache
 
 IMAGE = np.random.default_rng(0).random((80, 80))
@@ -131,7 +131,7 @@ def test_runs_share_a_folder_that_is_being_emptied(tmp_path):
 
 KILLED = """
 import os, sys, numpy as np, mv_backend as mv
-from mv_backend.sweep.steps import Steps
+from mv_backend.sweep.logistics.steps import Steps
 patch, done = Steps.patch, []
 def fatal(*arguments):
     if len(done) == 10:

@@ -12,7 +12,7 @@ from scale_tools import die, die_once, local_cluster, posix_only
 
 import mv_backend as mv
 from mv_backend.results import compute
-from mv_backend.sweep.tree import grow_tree
+from mv_backend.sweep.logistics.tree import grow_tree
 from mv_backend.workers import Task, Workers, batches
 
 rng = np.random.default_rng(0)

@@ -13,7 +13,7 @@ from joblib import parallel_config
 
 import mv_backend as mv
 from mv_backend.inputs import described
-from mv_backend.sweep import sending
+from mv_backend.sweep.logistics import sending
 from mv_backend.workers import batches
 
 DATA = np.random.default_rng(0).random((300, 320))

@@ -7,16 +7,17 @@ from functools import cached_property
 import numpy as np
 
 from mv_backend._arrays import Bools, Floats, Int32s, Ints
-from mv_backend.complexes.base import Complex, Piece, Request
+from mv_backend.complexes.base import Complex, Forecast, Piece, Request
 from mv_backend.complexes.simplicial import Simplicial
-from mv_backend.covers import Budget, Cover
+from mv_backend.covers import Budget, Cover, Load
 from mv_backend.inputs.arrays import as_floats, as_sliceable
 from mv_backend.inputs.box import read_box
 from mv_backend.inputs.points import read_points
 from mv_backend.inputs.scalars import check_bound
 
+from .cost import ROUNDING, listed_forecast
 from .listed import Listed
-from .sites import MOST_AXES, as_sites
+from .sites import MOST_AXES, Sites, as_sites
 from .triangulated import Triangulated
 
 
@@ -53,6 +54,8 @@ class Alpha(Complex):
     array([[ 4., inf]])
     """
 
+    rounding = ROUNDING
+
     def __init__(
         self,
         points: object,
@@ -77,9 +80,13 @@ class Alpha(Complex):
             )
 
     @cached_property
+    def _sites(self) -> Sites | None:
+        """None where the geometry is GUDHI's."""
+        return as_sites(self.points, self.weights, self.box if len(self.points) else None)
+
+    @cached_property
     def _form(self) -> Triangulated | Listed:
-        sites = as_sites(self.points, self.weights, self.box if len(self.points) else None)
-        if sites is None:
+        if (sites := self._sites) is None:
             return Listed.by_gudhi(self.points, self.max_alpha_square, self.weights, self._precision)
         return Triangulated(sites, self.max_alpha_square)
 
@@ -99,12 +106,14 @@ class Alpha(Complex):
     def relabel(self, names: Int32s) -> Ints:
         return self._form.relabel(names)
 
-    def small_diagrams(self, max_dim: int, field: int) -> list[Floats] | None:
-        """The diagrams of a cloud that is too small to be cut, or else None. The arguments are trusted.
+    def whole_cover(self, load: Load) -> Cover:
+        return self._form.whole_cover(load)
 
-        This is a short cut for batches, where planning each cloud's cover is a cost in itself.
-        """
-        return self._form.small_diagrams(max_dim, field) if isinstance(self._form, Triangulated) else None
+    def most_load(self, max_dim: int) -> Load | None:
+        return None if self._sites is None else self._form.most_load(max_dim)
+
+    def forecast(self, max_dim: int) -> Forecast | None:
+        return None if self._sites is not None else listed_forecast(self.points, max_dim)
 
     @property
     def dimension(self) -> int:

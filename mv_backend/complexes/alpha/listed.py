@@ -11,6 +11,7 @@ from mv_backend.complexes.simplicial import Simplicial
 from mv_backend.covers import Budget, Cover
 from mv_backend.covers.given import check_range
 
+from .cost import ROUNDING
 from .sites import Sites
 from .walls import divide
 
@@ -21,6 +22,7 @@ class Listed(Simplicial):
     """A `Simplicial` whose labels are rows of `points`, and whose patches follow those."""
 
     points: Floats
+    rounding = ROUNDING
 
     @classmethod
     def of(

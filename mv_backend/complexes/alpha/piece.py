@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mv_backend import _delaunay, _engine
 from mv_backend._arrays import Bools, Floats, Int32s, Numbers
 from mv_backend.complexes.base import Request
+from mv_backend.kernels import _delaunay, _engine
 
 from .sites import Sites
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from mv_backend import _delaunay
 from mv_backend._arrays import Int32s, group_by
+from mv_backend.kernels import _delaunay
 from mv_backend.workers import Task, Workers
 
 from .cost import wall_work

@@ -4,23 +4,22 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from itertools import pairwise
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import sparse
 
-from mv_backend import _delaunay, _engine
 from mv_backend._arrays import Bools, Floats, Int32s, Ints
 from mv_backend.complexes.base import Complex, Request
 from mv_backend.complexes.simplicial import Simplicial
-from mv_backend.covers import Budget, Cover
+from mv_backend.covers import Budget, Cover, Load
 from mv_backend.covers.given import check_range, complete
+from mv_backend.kernels import _delaunay
 
-from .cost import FEWEST_POINTS, PAYING_SHARE, counts_for, load_of
+from .cost import PAYING_SHARE, counts_for, load_of
 from .piece import AlphaPiece
 from .seams import find_seams
-from .sites import MOST_AXES, Sites
+from .sites import Sites
 
 _NO_LIMITS = Budget(max_dim=0, workers=1, memory=math.inf, free=math.inf)
 
@@ -94,15 +93,11 @@ class Triangulated(Complex):
             self._sites.take(rows), rows, shared, anchors if needs_anchors else None, self._bound
         )
 
-    def small_diagrams(self, max_dim: int, field: int) -> list[Floats] | None:
-        """As `Alpha.small_diagrams`."""
-        if self._size > FEWEST_POINTS[self._axes] or max_dim > MOST_AXES:
-            return None
-        rows = np.arange(self._size, dtype=np.int32)
-        piece = AlphaPiece(self._sites, rows, np.zeros(self._size, dtype=bool), None, self._bound)
-        reduction = piece.reduce(Request(max_dim, field, max_dim + 2))
-        bars = reduction.bars()
-        return [_engine.sort_bars([bars[first:end]]) for first, end in pairwise(reduction.offsets)]
+    def most_load(self, max_dim: int) -> Load:
+        return load_of(self._size, self._axes)
+
+    def whole_cover(self, load: Load) -> Cover:
+        return Cover.whole(self._size, load)
 
     @cached_property
     def _survey(self) -> _delaunay.Surveyor:

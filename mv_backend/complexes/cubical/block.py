@@ -7,10 +7,10 @@ from typing import Protocol
 
 import numpy as np
 
-from mv_backend import _engine
 from mv_backend._arrays import Int32s, Ints, Numbers, Sliceable
 from mv_backend.complexes.base import Piece, Request, StoredPiece
 from mv_backend.inputs.arrays import in_memory
+from mv_backend.kernels import _engine
 
 
 class Block(Piece, Protocol):

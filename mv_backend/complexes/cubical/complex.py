@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 
 from mv_backend._arrays import Bools, Int32s, Ints, Sliceable
-from mv_backend.complexes.base import Complex, Request
-from mv_backend.complexes.direct import DirectMethod
+from mv_backend.complexes.base import Complex, Footprint, Request
+from mv_backend.complexes.plain import Arrays, Sample
 from mv_backend.covers import Budget, Cover, Load
 from mv_backend.covers.blocks import BlockCover, count_blocks
 from mv_backend.covers.given import check_range, complete
@@ -17,8 +17,7 @@ from mv_backend.inputs.arrays import as_sliceable, in_memory
 from mv_backend.inputs.scalars import check_size
 
 from .block import Block, Negated, cut_block, reject_nan
-from .cost import cubical_load
-from .union_find import method_for_array
+from .cost import MOST_SAMPLED_AXES, WORTH_SAMPLING, array_footprint, cubical_load
 
 #: Each entry has 3**axes cells around it, which is half a million at this many.
 MOST_AXES = 12
@@ -94,10 +93,21 @@ class Cubical(Complex):
     def _load(self) -> Load:
         return cubical_load(self._values(), self.periodic, self.top_cells)
 
-    def direct_method(self, budget: Budget) -> DirectMethod | None:
+    def _mv_sample_(self, max_dim: int) -> Sample | None:
         if self.is_on_disk or any(self.periodic):
             return None
-        return method_for_array(np.asarray(self.array), self.top_cells, self.superlevel, budget)
+        return Arrays(self.top_cells, self.superlevel), np.asarray(self.array)
+
+    def most_load(self, max_dim: int) -> Load | None:
+        return None if self.is_on_disk or self.n_vertices >= WORTH_SAMPLING else self._load()
+
+    def footprint(self, cover: Cover, max_dim: int, field: int, min_persistence: float) -> Footprint:
+        if not self.n_vertices or len(self.shape) > MOST_SAMPLED_AXES:
+            return super().footprint(cover, max_dim, field, min_persistence)
+        return array_footprint(self._values(), self.periodic, self.top_cells, cover, max_dim, min_persistence)
+
+    def whole_cover(self, load: Load) -> Cover:
+        return BlockCover(self.shape, self.periodic, 1, load)
 
     def propose_cover(self, budget: Budget) -> Cover:
         load = self._load()
@@ -138,6 +148,12 @@ class Cubical(Complex):
             [np.ravel_multi_index(corner, self.shape, mode=tuple(modes)) for corner in corners], cover[patch]
         )
         return np.asarray(inside.any(axis=0) if self.top_cells else inside.all(axis=0))
+
+    def critical_width(self, q: int) -> int:
+        return len(self.shape)
+
+    def places(self, critical: Ints) -> Ints:
+        return critical @ np.cumprod([1, *self.shape[:0:-1]])[::-1, None]
 
     def as_tuples(self, names: Int32s) -> list[tuple[int, ...]]:
         return [tuple(row) if row[0] >= 0 else () for row in names.tolist()]

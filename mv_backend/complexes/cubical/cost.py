@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from mv_backend._arrays import Floats, Sliceable
-from mv_backend.complexes.base import Request
-from mv_backend.covers import Load
+from mv_backend.barcode.diagrams import is_long
+from mv_backend.complexes.base import Footprint, Request
+from mv_backend.covers import Cover, Load
 
 from .block import read_block
 
@@ -22,6 +23,10 @@ WORTH_SAMPLING = 2_000_000
 SAMPLE_BOXES, BOX_ENTRIES = 4, 2000
 #: With more axes, even a small box is slow.
 MOST_SAMPLED_AXES = 4
+#: The bytes that wait for a shared entry: at least, and for each bar that an entry has.
+ENTRY_BYTES, ENTRY_BAR_BYTES = 30, 950
+#: Up to H0 only edges are looked at, which leaves an array this share of its memory.
+LOW_DIMENSION_SHARE = 0.75
 
 
 def cubical_load(array: Sliceable, periodic: tuple[bool, ...], top_cells: bool) -> Load:
@@ -33,6 +38,19 @@ def cubical_load(array: Sliceable, periodic: tuple[bool, ...], top_cells: bool) 
     padded = math.prod(length + 2 for length in shape) if all(shape) else 0
     work = 0.1 + 0.02 * 3 ** len(shape)
     return Load(math.prod(shape) * 2 ** len(shape), padded * work, array_bytes(shape, periodic, bars))
+
+
+def array_footprint(
+    array: Sliceable, periodic: tuple[bool, ...], top_cells: bool, cover: Cover, max_dim: int, least: float
+) -> Footprint:
+    """From a sample. Only the bars longer than `least` are kept."""
+    boxes, entries = sample_bars(array, top_cells, max_dim)
+    bars, sampled, size = np.concatenate(boxes), entries * len(boxes), math.prod(array.shape)
+    whole = array_bytes(array.shape, periodic, len(bars) / sampled)
+    whole *= LOW_DIMENSION_SHARE if max_dim + 1 < len(array.shape) else 1
+    peaks = [cover.count_vertices(members) * whole / size for members in cover.members]
+    kept = np.count_nonzero(is_long(bars, least)) / sampled * size
+    return Footprint(peaks, kept, ENTRY_BYTES + ENTRY_BAR_BYTES * len(bars) / sampled)
 
 
 def array_bytes(shape: tuple[int, ...], periodic: tuple[bool, ...], bars: float) -> float:

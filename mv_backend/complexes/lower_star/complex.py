@@ -9,8 +9,7 @@ from typing import cast
 
 import numpy as np
 
-from mv_backend import _engine
-from mv_backend._arrays import Bools, Floats, Int32s
+from mv_backend._arrays import Bools, Floats, Int32s, Ints
 from mv_backend.complexes.base import Request
 from mv_backend.complexes.simplicial.complex import Simplicial, SimplicialPiece
 from mv_backend.complexes.simplicial.skeleton import Skeleton
@@ -19,6 +18,7 @@ from mv_backend.inputs import real_array
 from mv_backend.inputs.by_node import attribute_of_nodes, in_node_order
 from mv_backend.inputs.graphs import is_graph
 from mv_backend.inputs.scalars import check_size
+from mv_backend.kernels import _engine
 
 from .cells import nodes_of, read_cells
 from .faces import all_faces
@@ -109,6 +109,9 @@ class LowerStar(Simplicial):
     def cut(self, cover: Cover, members: Int32s, shared: Bools, request: Request) -> SimplicialPiece:
         return LowerStarPiece(**vars(super().cut(cover, members, shared, request)))
 
+    def places(self, critical: Ints) -> Ints:
+        return critical[:, :, :1]
+
     def __repr__(self) -> str:
         return super().__repr__()[:-1] + ", superlevel=True" * self.superlevel + ")"
 
@@ -121,8 +124,8 @@ def _is_plain(label: Hashable) -> bool:
 
 
 class LowerStarPiece(SimplicialPiece):
-    def reduce(self, request: Request, keep_empty_bars: bool = False) -> _engine.Reduction:
-        return cast("_engine.Reduction", _ByVertices(super().reduce(request, keep_empty_bars), self))
+    def reduce(self, request: Request) -> _engine.Reduction:
+        return cast("_engine.Reduction", _ByVertices(super().reduce(request), self))
 
 
 @dataclass(frozen=True)

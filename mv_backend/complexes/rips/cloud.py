@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from mv_backend import _engine
 from mv_backend._arrays import Bools, Floats, Int32s, Ints, Sliceable
 from mv_backend.complexes.base import Complex, Piece, Request
 from mv_backend.complexes.simplicial.skeleton import sort_edges
@@ -16,11 +15,12 @@ from mv_backend.covers.given import check_range, complete
 from mv_backend.covers.remembered import steady_boxes
 from mv_backend.inputs.arrays import as_floats, in_memory, take_rows
 from mv_backend.inputs.points import nearest_rows, sample_rows
+from mv_backend.kernels import _engine
 from mv_backend.workers.backends import count_cores
 
 from .cloud_piece import CloudPiece, StoredCloudPiece
 from .crowding import CLUMP_SHARE, CLUMP_SIZES, critical_per_edge, crowded_bytes, is_dense
-from .graph import check_graph_fits, edge_work, flag_load, weigh_patches
+from .graph import can_be_cut, check_graph_fits, edge_work, flag_load, weigh_patches
 
 __all__ = ["Cloud", "CloudPiece"]
 
@@ -49,6 +49,7 @@ class Cloud(Complex):
     def __init__(self, points: Sliceable, magnitude: float, threshold: float) -> None:
         self._points, self._magnitude, self._threshold = points, magnitude, threshold
         self.n_vertices = int(points.shape[0])
+        self._samples: dict[int, tuple[Floats, Floats]] = {}
 
     def edges(self) -> tuple[Int32s, Floats]:
         """All the edges and their lengths, in no particular order."""
@@ -56,13 +57,21 @@ class Cloud(Complex):
 
     def _sample(self, least: int = 0) -> tuple[Floats, Floats]:
         """Some points, and about how many edges of the complex each stands for."""
+        wanted = max(int(SAMPLE_FACTOR * math.sqrt(self.n_vertices)), least)
+        if wanted not in self._samples:
+            self._samples[wanted] = self._take_sample(wanted)
+        return self._samples[wanted]
+
+    def count_edges(self) -> float:
+        """About how many there are."""
+        return float(self._sample()[1].sum())
+
+    def _take_sample(self, wanted: int) -> tuple[Floats, Floats]:
         size = self.n_vertices
         sample = sample_rows(self._points, PILOT)
         pairs = len(_engine.close_pairs(sample, self._magnitude, self._threshold)[1])
         most = int(PILOT * math.sqrt(SAMPLE_PAIRS / max(pairs, 0.01)))
-        sample = sample_rows(
-            self._points, max(PILOT, min(max(int(SAMPLE_FACTOR * math.sqrt(size)), least), most))
-        )
+        sample = sample_rows(self._points, max(PILOT, min(wanted, most)))
         ends = _engine.close_pairs(sample, self._magnitude, self._threshold)[0]
         seen = np.bincount(ends.ravel(), minlength=len(sample)).astype(float)
         edges = (size / max(len(sample), 1)) ** 2 / 2
@@ -96,7 +105,7 @@ class Cloud(Complex):
 
     def _whole(self, sample: Floats, edges: float, max_dim: int, crowding: float) -> Cover:
         """One patch, which stops at the radius from which one point sees all others."""
-        if edges > self.n_vertices**2 / 8 and len(sample) > 1:
+        if not can_be_cut(self.n_vertices, edges) and len(sample) > 1:
             ends, lengths = _engine.close_pairs(sample, self._magnitude, math.inf)
             farthest = np.zeros(len(sample))
             np.maximum.at(farthest, ends.ravel(), lengths.repeat(2))

@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass, replace
 
-from mv_backend import _engine
 from mv_backend._arrays import Bools, Floats, Int32s, Sliceable
 from mv_backend.complexes.base import Piece, Request, StoredPiece
 from mv_backend.inputs.arrays import take_rows
 from mv_backend.inputs.described import MappedFile
+from mv_backend.kernels import _engine
 
 #: A piece's rows lie all over the table, and Dask counts the mapped pages against a worker's memory. So a
 #: worker reads its own rows only from a table below this share of that memory.

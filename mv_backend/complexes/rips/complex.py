@@ -3,29 +3,38 @@
 import math
 import pickle
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from mv_backend._arrays import Bools, Floats, Int32s, Ints
-from mv_backend.complexes.base import Complex, Piece, Request
-from mv_backend.complexes.direct import DirectMethod
+from mv_backend._arrays import Bools, Floats, Int32s, Ints, Numbers
+from mv_backend.complexes.base import Complex, Footprint, Forecast, Piece, Repeats, Request
+from mv_backend.complexes.plain import Clouds, Sample, Table
 from mv_backend.covers import Budget, Cover, Load
 from mv_backend.inputs import DenseMatrix, Metric, MetricLike, SparseMatrix, read_matrix, read_metric
 from mv_backend.inputs.arrays import in_memory, open_array
 from mv_backend.inputs.box import read_box, wrapped
 from mv_backend.inputs.metrics import Rows
-from mv_backend.inputs.points import finite_points
+from mv_backend.inputs.points import finite_points, sample_places
 from mv_backend.inputs.scalars import check_bound
 from mv_backend.inputs.tensors import is_sparse
 
-from .choice import method_for_keys, method_for_points
 from .cloud import Cloud
 from .crowding import crowded_load
-from .dense import Entries, has_safe_scale
-from .graph import Flag
+from .footprint import count_kept_bars
+from .graph import Flag, flag_load
+from .keys import Entries, Keys, has_safe_scale, keys_of_points
 from .matrix_edges import MatrixEdges
 from .metric_edges import MetricEdges
 from .periodic import Periodic, Torus
+from .repeats import repeated_points, repeated_vertices
+
+#: A table on disk is read into memory, to look for repeats, only up to this many entries.
+MOST_READ = 1 << 24
+#: The points whose pairs show what share of all pairs are edges: the root of their number, within these.
+SAMPLE_POINTS = 48, 300
+#: Fewer edges than this among them may be chance, so a cloud's search tree is asked about a larger sample.
+TELLING_EDGES = 10
 
 
 class Rips(Complex):
@@ -74,7 +83,12 @@ class Rips(Complex):
         self.fitted_metric: Metric | None = None
         self.matrix: DenseMatrix | SparseMatrix | None = None
         self._form: Cloud | Flag
-        self._magnitude, self._has_tree = 0.0, True
+        #: The points, if they are an array in open space under the plain Euclidean metric.
+        self.cloud: Numbers | None = None
+        #: The largest coordinate in absolute value.
+        self.magnitude = 0.0
+        #: Whether the edges are found without comparing all pairs.
+        self.has_tree = False
         #: The sides of the periodic box, into which `points` were wrapped; None in open space.
         self.box: Floats | None = None
         if box is not None:
@@ -95,18 +109,20 @@ class Rips(Complex):
                 "points is a square sparse matrix; use metric='precomputed' if it holds distances, "
                 "or metric='l2' if its rows are points"
             )
-        rows, self._magnitude = metric.read_rows(points)
+        rows, self.magnitude = metric.read_rows(points)
         self.points, self.fitted_metric = rows, metric.fitted(rows)
-        if metric.name == "euclidean" and not metric.params and isinstance(rows, np.ndarray):
+        if metric.is_euclidean and isinstance(rows, np.ndarray):
+            self.cloud = rows
             if self.threshold >= 0:
-                return Cloud(rows, self._magnitude, self.threshold)
-        edges = MetricEdges(rows, self.threshold, self.fitted_metric, self._magnitude)
-        self._has_tree = edges.has_tree
+                self.has_tree = True
+                return Cloud(rows, self.magnitude, self.threshold)
+        edges = MetricEdges(rows, self.threshold, self.fitted_metric, self.magnitude)
+        self.has_tree = edges.has_tree
         return Flag(edges)
 
     def _read_periodic(self, points: object, box: object) -> Periodic:
         metric = None if self.metric == "precomputed" else read_metric(self.metric, self.metric_params)
-        if metric is None or metric.name != "euclidean" or metric.params:
+        if metric is None or not metric.is_euclidean:
             raise ValueError(f"box needs points under the Euclidean metric, not metric={self.metric!r}")
         rows = finite_points(points)
         sides = read_box(box, rows.shape[1] if len(rows) else np.size(box))  # type: ignore[arg-type]
@@ -120,7 +136,9 @@ class Rips(Complex):
             )
         self.points = inside = wrapped(rows.reshape(-1, len(sides)), sides)
         self.box, self.fitted_metric = sides, metric
-        return Periodic(Torus(inside, sides, self.threshold))
+        torus = Torus(inside, sides, self.threshold)
+        self.has_tree = torus.is_local
+        return Periodic(torus)
 
     def edges(self) -> tuple[Int32s, Floats]:
         """The edges that enter, each with its lesser vertex first, and the very values that bars have."""
@@ -150,17 +168,86 @@ class Rips(Complex):
         graph = self._form.graph()
         return {**options, "points": SparseMatrix(graph.values[0], *self.edges()).to_scipy()}
 
-    def direct_method(self, budget: Budget) -> DirectMethod | None:
-        if isinstance(self._form, Periodic):
-            torus = self._form.torus
-            return method_for_keys(torus.keys, self.threshold, budget, has_tree=torus.is_local)
+    @property
+    def is_complete(self) -> bool:
+        """Whether every pair of vertices has a length, and some vertex enters."""
+        if self.matrix is None:
+            return self.n_vertices > 0 and self.threshold >= 0
+        first = self.matrix.births.min(initial=math.inf)
+        return isinstance(self.matrix, DenseMatrix) and first <= self.threshold and first < math.inf
+
+    @property
+    def has_safe_scale(self) -> bool:
+        return has_safe_scale(self.magnitude)
+
+    def keys(self, rows: Ints | None = None) -> Keys:
+        """Those of all pairs of a complex that `is_complete`, or of the pairs of some rows."""
         if isinstance(self.matrix, DenseMatrix):
-            return method_for_keys(Entries(self.matrix), self.threshold, budget)
-        if self.points is None or self.fitted_metric is None:
+            keys: Keys = Entries(self.matrix)
+        elif isinstance(self._form, Periodic):
+            keys = self._form.torus.keys
+        else:
+            assert self.points is not None and self.fitted_metric is not None
+            return keys_of_points(self.points, self.fitted_metric, self.magnitude, rows)
+        return keys if rows is None else keys.among(rows)
+
+    def count_edges(self) -> float:
+        """About how many a complex that `is_complete` has, from a sample."""
+        size = self.n_vertices
+        if self.threshold == math.inf:
+            return size * size / 2
+        count = min(max(math.isqrt(size), SAMPLE_POINTS[0]), SAMPLE_POINTS[1])
+        keys = self.keys(sample_places(size, count) if count < size else np.arange(size))
+        is_edge = keys.table()[1] <= keys.last_key(self.threshold)
+        if (
+            is_edge.sum() < TELLING_EDGES
+            and self.has_tree
+            and (self.cloud is not None or self.box is not None)
+        ):
+            return self._form.count_edges()
+        return float(is_edge.sum()) / max(len(is_edge), 1) * size * size / 2
+
+    def _mv_sample_(self, max_dim: int) -> Sample | None:
+        if type(self.cloud) is np.ndarray:
+            return Clouds(Table.POINTS, self.threshold), self.cloud
+        matrix = self.matrix
+        if isinstance(matrix, DenseMatrix) and type(matrix.array) is np.ndarray and not matrix.births.any():
+            return Clouds(Table.LOWER, self.threshold), matrix.array if matrix.is_lower else matrix.array.T
+        return None
+
+    def most_load(self, max_dim: int) -> Load | None:
+        size = self.n_vertices
+        _, work, memory = flag_load(size, size * size / 2, max_dim)
+        return None if self.is_on_disk else Load(math.comb(size, min(max_dim + 1, size // 2)), work, memory)
+
+    def forecast(self, max_dim: int) -> Forecast | None:
+        if not (isinstance(self._form, Flag) and self._form.is_slow):
             return None
-        return method_for_points(
-            self.points, self.fitted_metric, self._magnitude, self.threshold, budget, self._has_tree
-        )
+        return self._form.listing(max_dim, self.keys(np.arange(2)).pair_work)
+
+    def footprint(self, cover: Cover, max_dim: int, field: int, min_persistence: float) -> Footprint:
+        found = super().footprint(cover, max_dim, field, min_persistence)
+        if len(cover) == 1:
+            return found
+        return found._replace(bars=count_kept_bars(self, self.points, cover, max_dim, field, min_persistence))
+
+    def repeats(self) -> Repeats | None:
+        found, points, matrix = None, self.points, self.matrix
+        if isinstance(matrix, DenseMatrix) and type(matrix.array) is np.ndarray:
+            found = repeated_vertices(matrix)
+        elif isinstance(points, np.ndarray) and self.fitted_metric is not None:
+            if points.size and (not self.is_on_disk or points.size <= MOST_READ):
+                found = repeated_points(points, self.fitted_metric, self.magnitude)
+        return found if found is not None and found.gaps.max() <= self.threshold else None
+
+    def among(self, vertices: Ints) -> "Rips":
+        if isinstance(matrix := self.matrix, DenseMatrix):
+            array = np.asarray(matrix.array)[np.ix_(vertices, vertices)]
+            return Rips(
+                replace(matrix, array=array, births=matrix.births[vertices]), self.threshold, "precomputed"
+            )
+        assert self.points is not None and self.fitted_metric is not None
+        return Rips(np.asarray(self.points)[vertices], self.threshold, self.fitted_metric, box=self.box)
 
     def propose_cover(self, budget: Budget) -> Cover:
         cover = self._form.propose_cover(budget)
@@ -181,6 +268,13 @@ class Rips(Complex):
 
     def cut(self, cover: Cover, members: Int32s, shared: Bools, request: Request) -> Piece:
         return self._form.cut(cover, members, shared, request)
+
+    def critical_width(self, q: int) -> int:
+        return 2
+
+    def places(self, critical: Ints) -> Ints:
+        """Those in the matrix of distances."""
+        return critical[:, :, :1] * self.n_vertices + critical.max(axis=2, keepdims=True)
 
     def __repr__(self) -> str:
         box = "" if self.box is None else f", box={tuple(self.box.tolist())}"

@@ -5,14 +5,14 @@ from typing import Protocol
 
 import numpy as np
 
-from mv_backend import _engine
 from mv_backend._arrays import Bools, Floats, Int32s, Ints
-from mv_backend.complexes.base import Complex, Request
+from mv_backend.complexes.base import Complex, Forecast, Request
 from mv_backend.complexes.simplicial.skeleton import Skeleton
 from mv_backend.covers import Budget, Cover, Load, TooLargeError
 from mv_backend.covers.cover import show_bytes
 from mv_backend.covers.given import check_range, complete
 from mv_backend.covers.parts import counts_to_try, overlap_pays, partition_graph, widen_parts
+from mv_backend.kernels import _engine
 
 #: Holding the whole graph, to complete or cut a cover, takes about this many bytes for each edge.
 BYTES_PER_EDGE = 40
@@ -26,6 +26,11 @@ def flag_load(vertices: float, edges: float, max_dim: int) -> Load:
 def edge_work(max_dim: int) -> float:
     """The work for one edge. Its link is searched once more for each dimension, and few reach beyond 4."""
     return 0.5 + 0.6 * min(max_dim, 4)
+
+
+def can_be_cut(vertices: float, edges: float) -> bool:
+    """With more edges, any patch holds nearly everything."""
+    return edges < vertices**2 / 8
 
 
 class Edges(Protocol):
@@ -65,6 +70,7 @@ class Flag(Complex):
     def __init__(self, edges: Edges) -> None:
         self.n_vertices = edges.size
         self._source: Edges | Skeleton = edges
+        self._edges, self.is_slow = edges, edges.is_slow
 
     def graph(self) -> Skeleton:
         """The vertices and edges, which are kept from now on."""
@@ -73,13 +79,18 @@ class Flag(Complex):
             source = self._source = source.list()
         return source
 
-    def _load(self, max_dim: int) -> Load:
+    def count_edges(self) -> float:
         source = self._source
-        return flag_load(
-            self.n_vertices,
-            len(source.values[1]) if isinstance(source, Skeleton) else source.count(),
-            max_dim,
-        )
+        return len(source.values[1]) if isinstance(source, Skeleton) else source.count()
+
+    def _load(self, max_dim: int) -> Load:
+        return flag_load(self.n_vertices, self.count_edges(), max_dim)
+
+    def listing(self, max_dim: int, pair_work: float) -> Forecast:
+        """The forecast, where finding the edges takes `pair_work` for each pair of vertices."""
+        size, edges = self.n_vertices, self._edges.count()
+        listing = Load(edges, pair_work * size**2 / 2, BYTES_PER_EDGE * edges)
+        return Forecast(listing, flag_load(size, edges, max_dim), 0 if can_be_cut(size, edges) else 1)
 
     @property
     def is_explicit(self) -> bool:
@@ -89,14 +100,14 @@ class Flag(Complex):
     def propose_cover(self, budget: Budget) -> Cover:
         size, source = self.n_vertices, self._source
         if not isinstance(source, Skeleton):
-            if source.count() * BYTES_PER_EDGE > budget.free or budget.rough and source.is_slow:
+            if source.count() * BYTES_PER_EDGE > budget.free:
                 return Cover.whole(size, self._load(budget.max_dim))
         ends, values = self.graph().simplices[1], self.graph().values[1]
         load = self._load(budget.max_dim)
         if budget.count is not None:
             counts = [budget.count] * (budget.count > 1)
         else:
-            counts = counts_to_try(load, budget) if len(values) < size**2 / 8 else []
+            counts = counts_to_try(load, budget) if can_be_cut(size, len(values)) else []
         for count in counts:
             patches = widen_parts(partition_graph(size, ends, values, count), ends, count)
             if budget.count or overlap_pays(patches, size, load, budget):

@@ -9,7 +9,7 @@ from mv_backend.complexes.simplicial.skeleton import Skeleton, sort_edges
 from mv_backend.inputs.arrays import as_floats, rows_per_block
 from mv_backend.inputs.metrics import Metric, Rows
 
-from .dense import Keys, keys_of_points
+from .keys import Keys, keys_of_points
 
 #: Metrics that a kd-tree can search, with their Minkowski exponent.
 NORMS = {"cityblock": 1.0, "euclidean": 2.0, "sqeuclidean": 2.0, "minkowski": 2.0, "chebyshev": math.inf}

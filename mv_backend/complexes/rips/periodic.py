@@ -8,15 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mv_backend import _engine
 from mv_backend._arrays import Bools, Floats, Int32s, Ints
 from mv_backend.complexes.base import Piece, Request
 from mv_backend.complexes.simplicial.skeleton import Skeleton, sort_edges
 from mv_backend.covers import Budget, Cover
+from mv_backend.kernels import _engine
 
 from .cloud import Cloud
-from .dense import Keys
 from .graph import Flag
+from .keys import Keys
 from .metric_edges import MANY_POINTS, compare_all, count_by_sample
 
 #: Shifting a coordinate by a side rounds it, so a search across a seam looks further by this share of a side.
@@ -152,6 +152,12 @@ class Periodic(Flag):
     def __init__(self, torus: Torus) -> None:
         super().__init__(torus)
         self.torus = torus
+
+    def count_edges(self) -> float:
+        torus = self.torus
+        if not torus.is_local:
+            return super().count_edges()
+        return Cloud(torus.points, float(torus.box.max()), torus.threshold).count_edges()
 
     def propose_cover(self, budget: Budget) -> Cover:
         return self.torus.open_cover(budget) if self.torus.is_local else super().propose_cover(budget)

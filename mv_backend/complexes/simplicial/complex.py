@@ -9,24 +9,25 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mv_backend import _engine
 from mv_backend._arrays import Bools, Floats, Int32s, Ints, Numbers
 from mv_backend.complexes.base import Complex, Request
+from mv_backend.complexes.plain import Sample, Simplices
 from mv_backend.covers import Budget, Cover, Load
 from mv_backend.covers.given import complete
 from mv_backend.covers.parts import counts_to_try, overlap_pays, partition_graph, widen_parts
 from mv_backend.inputs.arrays import as_floats, as_sliceable, open_array
 from mv_backend.inputs.frames import is_frame
 from mv_backend.inputs.precision import LARGEST_EXACT
+from mv_backend.kernels import _engine
 
-from .simplex_tree import export_tree
+from .simplex_tree import decode_state, export_tree
 from .skeleton import Skeleton
 
 if TYPE_CHECKING:
     from gudhi import SimplexTree
 
-#: What reducing one simplex costs, in the units of `Load`: its work, and its bytes at the peak.
-WORK, BYTES = 2.5, 130
+#: What reducing one simplex costs.
+SIMPLEX_LOAD = Load(1, 2.5, 130)
 
 
 @dataclass(frozen=True)
@@ -36,10 +37,10 @@ class SimplicialPiece:
     labels: Ints
     shared: Bools
 
-    def reduce(self, request: Request, keep_empty_bars: bool = False) -> _engine.Reduction:
+    def reduce(self, request: Request) -> _engine.Reduction:
         max_dim, field, width, _ = request
         return _engine.reduce_simplices(
-            self.simplices, self.values, self.labels, self.shared, max_dim, width, field, keep_empty_bars
+            self.simplices, self.values, self.labels, self.shared, max_dim, width, field
         )
 
 
@@ -85,6 +86,13 @@ class Simplicial(Complex):
         if levels is None:
             pairs = list(tree.get_simplices())
             return Simplicial([simplex for simplex, _ in pairs], [value for _, value in pairs])
+        return Simplicial._from_levels(levels)
+
+    @staticmethod
+    def from_trie(trie: Numbers) -> "Simplicial":
+        """The complex of what `finite_tree_sample` gave."""
+        if (levels := decode_state(trie)) is None:
+            raise ValueError("the simplex tree is damaged: its own state cannot be read")
         return Simplicial._from_levels(levels)
 
     @staticmethod
@@ -172,7 +180,17 @@ class Simplicial(Complex):
         return places, (places < self.n_vertices) & (np.append(self._labels, 0)[places] == labels)
 
     def _load(self, max_dim: int) -> Load:
-        return Load(1, WORK, BYTES).times(sum(map(len, self._skeleton.values[: max_dim + 2])))
+        return SIMPLEX_LOAD.times(sum(map(len, self._skeleton.values[: max_dim + 2])))
+
+    def _mv_sample_(self, max_dim: int) -> Sample | None:
+        levels = self.levels[: max_dim + 2]
+        return Simplices(sum([len(values) for _, values in levels]), len(levels) <= 2), levels
+
+    def most_load(self, max_dim: int) -> Load | None:
+        return self._load(max_dim)
+
+    def whole_cover(self, load: Load) -> Cover:
+        return Cover.whole(self.n_vertices, load, self._labels)
 
     def _partition(self, count: int) -> Int32s:
         return partition_graph(self.n_vertices, self._skeleton.simplices[1], self._skeleton.values[1], count)
@@ -185,7 +203,7 @@ class Simplicial(Complex):
             patches = widen_parts(self._partition(count), self._skeleton.simplices[1], count)
             if budget.count or overlap_pays(patches, self.n_vertices, load, budget):
                 return Cover.evenly_loaded(patches, self.n_vertices, load, self._labels)
-        return Cover.whole(self.n_vertices, load, self._labels)
+        return self.whole_cover(load)
 
     def complete_cover(self, patches: list[Ints], budget: Budget) -> Cover:
         members = []

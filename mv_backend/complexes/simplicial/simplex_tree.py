@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mv_backend import _engine
 from mv_backend._arrays import Floats, Numbers
 from mv_backend._optional import require
+from mv_backend.complexes.plain import Sample, Simplices
+from mv_backend.kernels import _engine
 
 if TYPE_CHECKING:
     from gudhi import SimplexTree
@@ -18,6 +19,9 @@ if TYPE_CHECKING:
 HEADERS = (b"", bytes([1, 0, 1, 0, 0, 0]))
 #: The trie has the number of vertices, and for each simplex its last vertex, value and number of children.
 COUNT_BYTES, SIMPLEX_BYTES = 4, 16
+INFINITY = np.array(np.inf, "<f8").tobytes()
+#: A tree with more simplices is decoded at once, so that its bytes are not held beside its levels.
+MOST_COPIED = 20_000
 
 Levels = list[tuple[Numbers, Floats]]
 
@@ -27,9 +31,15 @@ def export_tree(tree: "SimplexTree") -> Levels | None:
     return decode_state(_state(tree)) if _format_is_known() else None
 
 
-def tree_trie(tree: "SimplexTree") -> Numbers | None:
-    """A copy of the tree as the bytes that the kernels read, or None if this GUDHI has another format."""
-    return _trie(_state(tree)) if _format_is_known() else None
+def finite_tree_sample(tree: "SimplexTree") -> Sample | None:
+    """A copy of a modest tree as the bytes that the kernels read, unless some of them look like +inf."""
+    bool(tree)  # A subclass that builds its simplices lazily does so now.
+    if not _format_is_known() or tree.num_vertices() > MOST_COPIED or (trie := _trie(_state(tree))) is None:
+        return None
+    total = len(trie) // SIMPLEX_BYTES
+    if total > MOST_COPIED or INFINITY in trie.tobytes():
+        return None
+    return Simplices(total, tree.upper_bound_dimension() <= 1, is_trie=True), trie
 
 
 def decode_state(state: object) -> Levels | None:

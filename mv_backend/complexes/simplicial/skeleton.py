@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from mv_backend import _engine
 from mv_backend._arrays import Floats, Int32s, Ints
+from mv_backend.kernels import _engine
 
 
 class Skeleton:

@@ -1,4 +1,4 @@
-// mv_backend._algebra: the eliminations, on matrices given as SciPy's (data, indices, indptr).
+// mv_backend.kernels._algebra: the eliminations, on matrices given as SciPy's (data, indices, indptr).
 #include <nanobind/stl/tuple.h>
 
 #include <stdexcept>

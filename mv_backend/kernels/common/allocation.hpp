@@ -6,6 +6,8 @@
 #include <cstring>
 #include <new>
 
+#include "common/allowance.hpp"
+
 #if defined(__linux__) && !defined(MV_SANITIZE)
 #define MV_MAP_LARGE_ARRAYS
 #include <sys/mman.h>
@@ -22,6 +24,7 @@ inline void* enlarge(void* block, std::size_t& bytes, std::size_t wanted) {
   if (wanted >= kLargeArray) {
     // The kernel aligns a mapping to large pages if its length is a multiple of them.
     wanted = (wanted + kLargePage - 1) / kLargePage * kLargePage;
+    Allowance::charge(wanted - bytes);
     const bool was_mapped = bytes >= kLargeArray;
     void* mapped = was_mapped
                        ? mremap(block, bytes, wanted, MREMAP_MAYMOVE)
@@ -33,13 +36,16 @@ inline void* enlarge(void* block, std::size_t& bytes, std::size_t wanted) {
     return mapped;
   }
 #endif
+  Allowance::charge(wanted - bytes);
   void* moved = std::realloc(block, wanted);
   if (!moved) throw std::bad_alloc();
   bytes = wanted;
   return moved;
 }
 
-inline void release(void* block, [[maybe_unused]] std::size_t bytes) {
+inline void release(void* block, std::size_t bytes) {
+  if (!block) return;
+  Allowance::refund(bytes);
 #ifdef MV_MAP_LARGE_ARRAYS
   if (bytes >= kLargeArray) return void(munmap(block, bytes));
 #endif

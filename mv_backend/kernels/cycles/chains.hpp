@@ -8,6 +8,7 @@
 #include <stdexcept>
 #include <vector>
 
+#include "common/components.hpp"
 #include "common/sparse.hpp"
 
 namespace mv::cycles {
@@ -65,19 +66,13 @@ inline std::vector<std::int32_t> spread(std::size_t size, std::size_t edges, con
 
 // For each node, the least one in its component.
 inline std::vector<std::int32_t> components(std::size_t size, std::size_t edges, const std::int32_t* ends) {
-  std::vector<std::int32_t> parent(size);
-  std::iota(parent.begin(), parent.end(), 0);
-  const auto root = [&](std::int32_t v) {
-    while (parent[v] != v) v = parent[v] = parent[parent[v]];
-    return v;
-  };
+  Components joined(size);
   Pulse pulse;
-  for (std::size_t e = 0; e < edges; ++e, pulse.tick()) {
-    const std::int32_t a = root(ends[2 * e]), b = root(ends[2 * e + 1]);
-    parent[std::max(a, b)] = std::min(a, b);
-  }
-  for (std::int32_t& above : parent) above = parent[above];
-  return parent;
+  for (std::size_t e = 0; e < edges; ++e, pulse.tick())
+    joined.join_to_least(static_cast<Index>(ends[2 * e]), static_cast<Index>(ends[2 * e + 1]));
+  std::vector<std::int32_t> least(size);
+  for (Index v = 0; v < size; ++v) least[v] = static_cast<std::int32_t>(joined.root(v));
+  return least;
 }
 
 // A dual graph. The faces of top cell k are faces[starts[k]..starts[k + 1]), and the node `tops` is the

@@ -1,4 +1,4 @@
-// mv_backend._cycles: checks the arrays, and calls the loops behind tight cycles.
+// mv_backend.kernels._cycles: checks the arrays, and calls the loops behind tight cycles.
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/tuple.h>
 

@@ -1,4 +1,4 @@
-// The `_delaunay` module. Its functions are described in mv_backend/_delaunay.pyi.
+// The `_delaunay` module. Its functions are described in kernels/_delaunay.pyi.
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/unique_ptr.h>
 

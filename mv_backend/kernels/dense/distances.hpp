@@ -7,6 +7,7 @@
 #include "common/bits.hpp"
 #include "common/buffer.hpp"
 #include "common/interrupt.hpp"
+#include "common/lengths.hpp"
 
 namespace mv {
 
@@ -16,7 +17,7 @@ enum class Sum { Squares, Gaps, WidestGap };
 template <class Work>
 void with_step(Sum kind, Work work) {
   const auto run = [&](auto step) { dispatch([&](auto) { work(step); }); };
-  if (kind == Sum::Squares) run([](double sum, double x, double y) { return sum + (x - y) * (x - y); });
+  if (kind == Sum::Squares) run([](double sum, double x, double y) { return add_square(sum, x - y); });
   if (kind == Sum::Gaps) run([](double sum, double x, double y) { return sum + std::abs(x - y); });
   if (kind == Sum::WidestGap)
     run([](double sum, double x, double y) { return std::abs(x - y) > sum ? std::abs(x - y) : sum; });
@@ -105,8 +106,7 @@ inline Buffer<double> squared_distances(const double* points, std::size_t dim, c
                                         std::size_t count) {
   Buffer<double> out(count);
   for_pairs(points, dim, ends, out, [=](const double** x, const double** y, double* sums) {
-    for (std::size_t a = 0; a < dim; ++a)
-      for (std::size_t k = 0; k < kPairsAtOnce; ++k) sums[k] += (x[k][a] - y[k][a]) * (x[k][a] - y[k][a]);
+    sum_squares<kPairsAtOnce>(dim, sums, [=](std::size_t a, std::size_t k) { return x[k][a] - y[k][a]; });
   });
   return out;
 }

@@ -6,8 +6,8 @@
 
 #include <cmath>
 
+#include "common/components.hpp"
 #include "common/sort.hpp"
-#include "dense/components.hpp"
 #include "dense/strip.hpp"
 
 namespace mv {

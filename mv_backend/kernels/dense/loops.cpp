@@ -29,6 +29,7 @@ void Loops::sift(Window& window, double safe_key) const {
 }
 
 void Loops::advance(const Window& window, double last_key) {
+  const Allowance::Scope scope(allowance_);
   const KeyedEdges& edges = window.sorted();
   dispatch([&](auto) {
     Pulse pulse;

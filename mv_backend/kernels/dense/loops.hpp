@@ -5,16 +5,21 @@
 // and a class dies where two such paths differ. As in RedZeD, only paths with a marked edge are looked at.
 #pragma once
 
+#include "common/components.hpp"
 #include "dense/annotations.hpp"
-#include "dense/components.hpp"
 #include "dense/window.hpp"
 
 namespace mv {
 
 class Loops {
  public:
-  Loops(Index vertices, const Field& field)
-      : graph_(vertices), components_(vertices), classes_(field), annotations_(vertices, classes_) {}
+  // The classes and annotations may grow by `bytes`.
+  Loops(Index vertices, const Field& field, double bytes)
+      : allowance_(bytes),
+        graph_(vertices),
+        components_(vertices),
+        classes_(field),
+        annotations_(vertices, classes_) {}
   Loops(const Loops&) = delete;
 
   const BitGraph& graph() const { return graph_; }
@@ -65,6 +70,7 @@ class Loops {
   void strike_neighbours(Index w);
   void kill(const Terms& relation, const KeyedEdge& edge);
 
+  Allowance allowance_;
   BitGraph graph_;
   Components components_;
   Classes classes_;

@@ -1,4 +1,4 @@
-// The `_dense` module. Its functions are described in mv_backend/_dense.pyi.
+// The `_dense` module. Its functions are described in kernels/_dense.pyi.
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
@@ -121,8 +121,8 @@ void bind_windows(nb::module_& module) {
 void bind_loops(nb::module_& module) {
   nb::class_<Loops>(module, "Loops")
       .def("__init__",
-           [](Loops* self, std::size_t vertices, std::int64_t prime) {
-             without_gil([&] { new (self) Loops(checked_index(vertices), Field(prime)); });
+           [](Loops* self, std::size_t vertices, std::int64_t prime, double bytes) {
+             without_gil([&] { new (self) Loops(checked_index(vertices), Field(prime), bytes); });
            })
       .def("marked_share", &Loops::marked_share)
       .def("sift", [](const Loops& self, Window& window,

@@ -1,4 +1,4 @@
-// The `_engine` module. Its functions are described in mv_backend/_engine.pyi.
+// The `_engine` module. Its functions are described in kernels/_engine.pyi.
 #include "engine/module.hpp"
 
 #include "common/interrupt.hpp"
@@ -14,4 +14,6 @@ NB_MODULE(_engine, module) {
   mv::bind_explicit(module);
   mv::bind_matched(module);
   mv::bind_covers(module);
+  mv::bind_nerve(module);
+  mv::bind_graphs(module);
 }

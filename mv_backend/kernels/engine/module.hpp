@@ -17,6 +17,8 @@ void bind_cubical(nb::module_& module);
 void bind_explicit(nb::module_& module);
 void bind_matched(nb::module_& module);
 void bind_covers(nb::module_& module);
+void bind_nerve(nb::module_& module);
+void bind_graphs(nb::module_& module);
 
 using Reduce = std::unique_ptr<Reduction>;
 

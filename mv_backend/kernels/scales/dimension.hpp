@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "common/buffer.hpp"
+#include "common/lengths.hpp"
 
 namespace mv::scales {
 
@@ -18,11 +19,8 @@ inline double local_dimension(const double* points, std::size_t count, std::size
     std::array<double, kNeighbours> nearest;
     nearest.fill(kInfinity);
     for (std::size_t q = 0; q < count; ++q) {
-      double square = 0;
-      for (std::size_t a = 0; a < dim; ++a) {
-        const double gap = points[p * dim + a] - points[q * dim + a];
-        square += gap * gap;
-      }
+      double square =
+          sum_squares(dim, [&](std::size_t a) { return points[p * dim + a] - points[q * dim + a]; });
       if (square >= nearest.back() || square == 0) continue;
       for (double& held : nearest)
         if (square < held) std::swap(square, held);

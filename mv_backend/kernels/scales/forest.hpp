@@ -1,16 +1,13 @@
 // Kruskal's algorithm, which tells the edges that join components from those that close loops.
 #pragma once
 
-#include <numeric>
 #include <stdexcept>
 
+#include "common/components.hpp"
 #include "common/sort.hpp"
 #include "scales/space.hpp"
 
 namespace mv::scales {
-
-// A smaller square may have lost bits to underflow.
-constexpr double kLeastSquare = 0x1p-950;
 
 // Each member holds pairs of points, and edges are in their order. A component is named by the point of
 // its first row.
@@ -25,21 +22,16 @@ inline Forest grow_forest(const Tree& tree, Buffer<Edge> edges) {
   if (!edges.empty() && edges[0].value < kLeastSquare)
     throw std::invalid_argument(
         "two points are too close, for the size of the cloud, to square their distance");
-  Buffer<Index> leaders(tree.size);
-  std::iota(leaders.begin(), leaders.end(), Index{0});
-  const auto find = [&](Index p) {
-    while (leaders[p] != p) p = leaders[p] = leaders[leaders[p]];
-    return p;
-  };
+  Components components(tree.size);
   Forest forest;
   Pulse pulse;
   for (const Edge& edge : edges) {
     pulse.tick();
-    Index elder = find(edge.u), younger = find(edge.v);
+    Index elder = components.root(edge.u), younger = components.root(edge.v);
     (elder == younger ? forest.births : forest.merges).append({edge.u, edge.v});
     if (elder == younger) continue;
     if (tree.rows[younger] < tree.rows[elder]) std::swap(elder, younger);
-    leaders[younger] = elder;
+    components.absorb(elder, younger);
     forest.merged.append({younger, elder});
   }
   return forest;

@@ -1,4 +1,4 @@
-// The `_scales` module. Its functions are described in mv_backend/_scales.pyi.
+// The `_scales` module. Its functions are described in kernels/_scales.pyi.
 #include <nanobind/stl/tuple.h>
 
 #include "common/python.hpp"
@@ -44,7 +44,7 @@ Buffer<Edge> edges_of(const Tree& tree, const Rows& rows) {
 }
 
 auto empty_lunes(const Tree& tree, std::size_t first, std::size_t end, std::size_t step, double threshold,
-                 double work) {
+                 double work, std::size_t most) {
   if (!step) throw std::invalid_argument("the step must be positive");
   Buffer<Index> ends;
   Budget budget(work, tree.dim);
@@ -53,7 +53,8 @@ auto empty_lunes(const Tree& tree, std::size_t first, std::size_t end, std::size
       Meter meter(budget, tree.dim);
       EmptyLunes search(space, tree.square_within(threshold), meter);
       try {
-        for (std::size_t u = first; u < std::min<std::size_t>(end, tree.size); u += step)
+        for (std::size_t u = first; u < std::min<std::size_t>(end, tree.size) && ends.size() / 2 <= most;
+             u += step)
           search.list(static_cast<Index>(u), ends);
       } catch (const OverBudget&) {
       }
@@ -113,8 +114,8 @@ void bind(nb::module_& module) {
       .def(
           "__init__",
           [](Reduction* self, const Tree& tree, const Rows& births, double threshold, std::int64_t field,
-             double work, bool eager) {
-            new (self) Reduction(tree, edges_of(tree, births), threshold, Field(field), work,
+             double work, double bytes, bool eager) {
+            new (self) Reduction(tree, edges_of(tree, births), threshold, Field(field), work, bytes,
                                  eager ? Policy::eager() : Policy());
           },
           nb::keep_alive<1, 2>())

@@ -13,13 +13,14 @@ constexpr std::size_t kColumnsPerForecast = 64, kSampleDivisor = 32;
 }  // namespace
 
 Reduction::Reduction(const Tree& tree, Buffer<Edge> births, double threshold, const Field& field, double work,
-                     const Policy& policy)
+                     double bytes, const Policy& policy)
     : tree_(tree),
       births_(std::move(births)),
       field_(field),
       limit_(tree.square_within(threshold)),
       policy_(policy),
-      budget_(work, tree.dim) {}
+      budget_(work, tree.dim),
+      allowance_(bytes) {}
 
 // Counts a finished column, and gives up if the others would exceed the budget at the same rate. The latest
 // births tend to be the cheapest, so this errs towards going on.
@@ -34,6 +35,7 @@ void Reduction::advance(std::size_t stop) {
   stop = std::min(stop, births_.size());
   if (taken_ >= stop || is_stalled()) return;
   with_space(tree_, [&](const auto& space) {
+    const Allowance::Scope scope(allowance_);
     Meter meter(budget_, tree_.dim);
     Reducer reducer(space, field_, limit_, policy_, births_, pivots_, meter);
     try {

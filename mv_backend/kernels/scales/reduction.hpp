@@ -7,9 +7,9 @@ namespace mv::scales {
 
 class Reduction {
  public:
-  // The births are in their order. `work` is the budget.
+  // The births are in their order. `work` and `bytes` are what it may spend.
   Reduction(const Tree& tree, Buffer<Edge> births, double threshold, const Field& field, double work,
-            const Policy& policy);
+            double bytes, const Policy& policy);
 
   // Takes columns, latest birth first, until `stop` of them have been taken by all threads together.
   void advance(std::size_t stop);
@@ -30,6 +30,7 @@ class Reduction {
   const double limit_;
   const Policy policy_;
   Budget budget_;
+  Allowance allowance_;
   Pivots pivots_;
   std::atomic<std::size_t> taken_{0}, finished_{0}, compressions_{0};
   std::atomic<Steps> ordinary_steps_{0};  // Of the finished columns, with the costly ones cut short.

@@ -1,12 +1,11 @@
 // Distances between the points and boxes of a tree.
-//
-// All are squares, summed in axis order. Rounding is monotone, so a bound between boxes that is summed in
-// the same order holds for the rounded squares of their points, and needs no margin.
+// All are squares, summed as in common/lengths.hpp, so a bound between boxes needs no margin.
 #pragma once
 
 #include <tuple>
 
 #include "common/bits.hpp"
+#include "common/lengths.hpp"
 #include "scales/tree.hpp"
 
 namespace mv::scales {
@@ -56,7 +55,7 @@ class Space {
 
   double square(Index p, Index q) const {
     const double *x = point(p), *y = point(q);
-    return sum_squares([&](std::size_t a) { return x[a] - y[a]; });
+    return sum_squares(dim(), [&](std::size_t a) { return x[a] - y[a]; });
   }
   Edge edge(Index p, Index q) const { return Edge::of(square(p, q), p, q); }
 
@@ -68,25 +67,15 @@ class Space {
 
   // The squares from x to the kLanes points from `first` on.
   void squares(const double* x, Index first, double* out) const {
-    double sums[kLanes] = {};
-    for (std::size_t a = 0; a < dim(); ++a) {
-      const double *to = column(a) + first, from = x[a];
-      for (Index i = 0; i < kLanes; ++i) sums[i] += (to[i] - from) * (to[i] - from);
-    }
-    std::copy_n(sums, kLanes, out);
+    sum_squares<kLanes>(dim(), out,
+                        [&](std::size_t a, std::size_t i) { return column(a)[first + i] - x[a]; });
   }
 
   // The least squares from the kLanes points from `first` on to a node.
   void gaps(Index first, Index node, double* out) const {
-    double sums[kLanes] = {};
-    for (std::size_t a = 0; a < dim(); ++a) {
-      const double *x = column(a) + first, l = low(node)[a], h = high(node)[a];
-      for (Index i = 0; i < kLanes; ++i) {
-        const double raised = x[i] > l ? x[i] : l, gap = x[i] - (raised < h ? raised : h);
-        sums[i] += gap * gap;
-      }
-    }
-    std::copy_n(sums, kLanes, out);
+    const double *l = low(node), *h = high(node);
+    sum_squares<kLanes>(
+        dim(), out, [&](std::size_t a, std::size_t i) { return gap_to(column(a)[first + i], l[a], h[a]); });
   }
 
   // Offers `open` the largest nodes outside `home` that may come within `reach` of the node `centre` in it,
@@ -124,17 +113,10 @@ class Space {
  private:
   std::size_t past_points(Index node) const { return is_point(node) ? 0 : node - size_; }
 
-  template <class Term>
-  double sum_squares(Term&& term) const {
-    double sum = term(0) * term(0);
-    for (std::size_t a = 1; a < dim(); ++a) sum += term(a) * term(a);
-    return sum;
-  }
-
   double gap(const double* l, const double* h, Index node) const {
     const double *nl = low(node), *nh = high(node);
     // The distance between the two intervals, in a form that compiles without branches.
-    return sum_squares([&](std::size_t a) {
+    return sum_squares(dim(), [&](std::size_t a) {
       const double start = std::max(l[a], nl[a]);
       return start - std::min(start, std::min(h[a], nh[a]));
     });
@@ -142,7 +124,7 @@ class Space {
 
   double span(const double* l, const double* h, Index node) const {
     const double *nl = low(node), *nh = high(node);
-    return sum_squares([&](std::size_t a) { return std::max(h[a] - nl[a], nh[a] - l[a]); });
+    return sum_squares(dim(), [&](std::size_t a) { return std::max(h[a] - nl[a], nh[a] - l[a]); });
   }
 
   const Node* nodes_;

@@ -3,34 +3,14 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "common/sort.hpp"
+#include "common/copies.hpp"
+#include "common/lengths.hpp"
 
 namespace mv::scales {
 namespace {
 
 // The largest coordinate is brought to about 2 to this power.
 constexpr int kExponent = 400;
-
-// The first row of each distinct point, in ascending order.
-Buffer<Index> distinct_rows(const double* points, Index count, std::size_t dim) {
-  const unsigned bits = highest_bit(Word{count} | 1) + 2;
-  Buffer<Index> slots(std::size_t{1} << bits, kNone), rows;
-  Pulse pulse;
-  for (Index row = 0; row < count; ++row) {
-    const double* point = points + row * dim;
-    Word hash = 0;
-    for (std::size_t a = 0; a < dim; ++a) {
-      hash ^= ordered_bits(point[a]);
-      hash = (hash ^ hash >> 32) * 0x9e3779b97f4a7c15;
-    }
-    std::size_t slot = hash >> (64 - bits);
-    while (slots[slot] != kNone && !std::equal(point, point + dim, points + slots[slot] * dim))
-      slot = (slot + 1) & (slots.size() - 1);
-    if (slots[slot] == kNone) rows.push_back(slots[slot] = row);
-    pulse.tick(1 + dim);
-  }
-  return rows;
-}
 
 class Builder {
  public:
@@ -51,7 +31,7 @@ class Builder {
     double *low = &tree_.corners[(2 * std::size_t{id} - tree_.size) * tree_.dim], *high = low + tree_.dim;
     measure(node, low, high);
     for (Index a = 0; a < dim_; ++a) {
-      node.diagonal += (high[a] - low[a]) * (high[a] - low[a]);
+      node.diagonal = add_square(node.diagonal, high[a] - low[a]);
       if (high[a] - low[a] > high[node.axis] - low[node.axis]) node.axis = a;
     }
     const Index middle =
@@ -121,8 +101,10 @@ Tree::Tree(const double* points, std::size_t count, std::size_t axes, double mag
       std::isinf(magnitude))
     throw std::invalid_argument("a coordinate is not finite, or has changed since the complex was made");
   if (magnitude > 0) scale = std::ldexp(1.0, std::min(1000, kExponent - std::ilogb(magnitude)));
-  rows = distinct_rows(points, checked_index(count), axes);
-  size = static_cast<Index>(rows.size());
+  rows = first_copies(points, checked_index(count), axes);
+  for (Index row = 0; row < count; ++row)
+    if (rows[row] == row) rows[size++] = row;
+  rows.resize(size);
   if (!size) return;
   buckets.resize(size);
   nodes.resize(2 * std::size_t{size} - 1);

@@ -2,6 +2,7 @@
 // basin of a minimum. Only the saddles between basins are sorted, and union-find runs on the basins.
 #pragma once
 
+#include "common/components.hpp"
 #include "small/bars.hpp"
 #include "small/rings.hpp"
 
@@ -50,18 +51,18 @@ class Basins {
     find_basins();
     sorted_.resize(saddles_.size());
     sort_.sort_into(saddles_.data(), sorted_.data(), saddles_.size());
-    parent_.resize(minima_.size());
-    for (Index k = 0; k < parent_.size(); ++k) parent_[k] = k;
+    joined_.reset(minima_.size());
     for (const Saddle& saddle : sorted_) {
       pulse_.tick(4);
-      const Index a = root(saddle.a), b = root(saddle.b), first = std::min(a, b), second = std::max(a, b);
+      const Index a = joined_.root(saddle.a), b = joined_.root(saddle.b);
+      const Index first = std::min(a, b), second = std::max(a, b);
       if (a == b) continue;
       const Index younger = minima_[second].value < minima_[first].value ? first : second;
-      parent_[younger] = a ^ b ^ younger;
+      joined_.absorb(a ^ b ^ younger, younger);
       const Entry meeting = saddle;
       kDual ? out.add(negative(meeting), negative(minima_[younger])) : out.add(minima_[younger], meeting);
     }
-    if (!kDual) out.add_endless(minima_[root(1)]);
+    if (!kDual) out.add_endless(minima_[joined_.root(1)]);
   }
 
  private:
@@ -131,15 +132,11 @@ class Basins {
     return found - kBasin;
   }
 
-  Index root(Index k) {
-    while (parent_[k] != k) k = parent_[k] = parent_[parent_[k]];
-    return k;
-  }
-
   std::size_t width_ = 0;
   bool corners_connect_ = false;
   Index step_[8], descent_[256];  // From a pixel to each neighbour, and for each ring down; modulo 2^32.
-  Buffer<Index> below_, parent_;
+  Buffer<Index> below_;
+  Components joined_;
   Buffer<std::int32_t> plain_;
   Buffer<Entry> minima_;  // By basin, in the order of the array.
   Buffer<Saddle> saddles_, sorted_;

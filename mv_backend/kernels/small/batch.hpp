@@ -11,6 +11,7 @@ struct Wanted {
   std::size_t degrees;  // The dimensions below this.
   double min_persistence;
   Order components, loops;
+  std::size_t most;  // A sample of a larger `size_of` is declined.
 };
 
 struct FlatBars {
@@ -23,14 +24,12 @@ struct FlatBars {
 template <class Kind>
 class Arrays {
  public:
-  // A larger array is worth several workers by itself, but the general path does not find places at once.
-  static constexpr std::size_t kMostEntries = Kind::kHasPlaces ? 1 << 29 : 1 << 22;
-
   explicit Arrays(bool top_cells) : top_cells_(top_cells) {}
+
+  std::size_t size_of(const Sample& sample) const { return sample.size(); }
 
   void operator()(const Sample& given, Diagram<Kind>& components, Diagram<Kind>* loops) {
     const Sample sample = given.flattened();
-    if (sample.size() > kMostEntries) throw Declined();
     if (sample.rows == 1) {
       signal_.pair(sample, components);
     } else {
@@ -52,10 +51,17 @@ class Clouds {
   Clouds(Table table, double threshold, const Field& field)
       : table_(table), threshold_(threshold), narrow_(field), middle_(field), wide_(field) {}
 
+  // The terms of all its distances.
+  std::size_t size_of(const Sample& sample) const {
+    return sample.size() * (table_ == Table::kPoints ? sample.rows : 1);
+  }
+
   void operator()(const Sample& sample, Diagram<Kind>& components, Diagram<Kind>* loops) {
     const std::size_t size = sample.rows;
-    const Buffer<Edge>& edges = *dispatch(
-        [&](auto) { return distances_.load(sample, table_), &distances_.sorted_edges(threshold_); });
+    const Buffer<Edge>& edges = *dispatch([&](auto) {
+      distances_.load(sample, table_);
+      return loops ? &distances_.sorted_edges(threshold_) : &distances_.sorted_forest(threshold_);
+    });
     if (size <= narrow_.kMostVertices) return narrow_.pair(size, edges, components, loops);
     if (size <= middle_.kMostVertices) return middle_.pair(size, edges, components, loops);
     wide_.pair(size, edges, components, loops);
@@ -92,7 +98,7 @@ FlatBars pair_all(const std::vector<Sample>& samples, const Wanted& wanted, Meth
   BarSort<typename Kind::Bar> sort;
   Pulse pulse;
   for (std::size_t k = 0; k < samples.size(); ++k) {
-    bool is_done = samples[k].loader && samples[k].size();
+    bool is_done = samples[k].loader && samples[k].size() && method.size_of(samples[k]) <= wanted.most;
     try {
       if (is_done) method(samples[k], found[0], wanted.degrees > 1 ? &found[1] : nullptr);
     } catch (const Declined&) {

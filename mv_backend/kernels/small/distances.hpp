@@ -1,6 +1,7 @@
 // All the distances of a small sample, and its edges in order of length.
 #pragma once
 
+#include "common/lengths.hpp"
 #include "common/sort.hpp"
 #include "small/sample.hpp"
 
@@ -22,7 +23,6 @@ class Distances {
   void load(const Sample& sample, Table table) {
     size_ = sample.rows;
     if (!sample.loader || sample.axes != 2 || !sample.size() || size_ > kMostPoints) throw Declined();
-    if (table == Table::kPoints && size_ * sample.size() > kMostTerms) throw Declined();
     matrix_.resize(size_ * size_);
     table == Table::kPoints ? measure(sample) : read(sample, table);
   }
@@ -46,9 +46,34 @@ class Distances {
   const Buffer<Edge>& sorted_edges(double threshold) {
     edges_.resize(size_ * size_ / 2);
     Edge* end = edges_.begin();
-    for_edges(std::min(threshold, enclosing_radius()), [&](const Edge& edge) { *end++ = edge; });
+    double least = kInfinity;
+    for_edges(std::min(threshold, enclosing_radius()),
+              [&](const Edge& edge) { *end++ = edge, least = std::min(least, edge.value); });
+    if (least == 0) end = without_repeats(end);
     sorted_.resize(static_cast<std::size_t>(end - edges_.begin()));
     sort_.sort_into(edges_.data(), sorted_.data(), sorted_.size());
+    return sorted_;
+  }
+
+  // The edges of a minimum spanning forest, in order. H0 needs no others, and Prim's algorithm sorts no
+  // others.
+  const Buffer<Edge>& sorted_forest(double threshold) {
+    if (threshold < 0) throw Declined();
+    edges_.resize(size_);  // The first `left` lead to the vertices that are not reached yet, as their `u`.
+    for (Index u = 0; u < size_; ++u) edges_[u] = {kInfinity, u, u};
+    sorted_.clear();
+    for (std::size_t left = size_, nearest = 0; left;) {
+      const auto [value, u, v] = std::exchange(edges_[nearest], edges_[left - 1]);
+      if (value <= threshold && value < kInfinity) sorted_.push_back({value, std::max(u, v), std::min(u, v)});
+      double least = kInfinity;
+      --left, nearest = 0;
+      for (std::size_t k = 0; k < left; ++k) {
+        Edge& edge = edges_[k];
+        if (const double length = between(u, edge.u); length < edge.value) edge.value = length, edge.v = u;
+        if (edge.value < least) least = edge.value, nearest = k;
+      }
+    }
+    sort_by_value(sorted_);
     return sorted_;
   }
 
@@ -64,12 +89,21 @@ class Distances {
   }
 
  private:
-  // With coordinates between these sizes no square overflows or underflows, so none needs scaling.
-  static constexpr double kTiny = 1e-60, kHuge = 1e60;
-  // With more squares to add up, the matrix product of the general path is quicker.
-  static constexpr std::size_t kMostTerms = 20'000'000;
-
   double* row(std::size_t u) { return matrix_.data() + u * size_; }
+  double between(Index u, Index v) { return u == v ? 0 : row(std::max(u, v))[std::min(u, v)]; }
+
+  // A point that repeats an earlier one keeps only its edge to that one, which changes no bar.
+  MV_NOINLINE Edge* without_repeats(Edge* end) {
+    Buffer<Index> firsts(size_);
+    for (Index u = 0; u < size_; ++u) {
+      const Index v = firsts[u] = static_cast<Index>(std::find(row(u), row(u) + u, 0.0) - row(u));
+      for (Index w = 0; w < size_ && firsts[u] != u; ++w)
+        if (between(u, w) != between(v, w)) firsts[u] = u;
+    }
+    return std::remove_if(edges_.begin(), end, [&](const Edge& edge) {
+      return (firsts[edge.u] != edge.u || firsts[edge.v] != edge.v) && firsts[edge.u] != edge.v;
+    });
+  }
 
   // Fills the strict lower triangle, with the very roundings of the general path.
   void measure(const Sample& points) {
@@ -82,9 +116,11 @@ class Distances {
       by_axis.load(axis, 0, size_, x);
       for (std::size_t u = 0; u < size_; ++u) {
         const double own = x[u];
-        if (std::abs(own) > kHuge || (std::abs(own) < kTiny && own != 0)) throw Declined();
+        // Each coordinate is held to the safe range, so that not even the least gap underflows.
+        if (std::abs(own) > kHugeCoordinate || (std::abs(own) < kTinyCoordinate && own != 0))
+          throw Declined();
         double* sums = row(u);
-        for (std::size_t v = 0; v < u; ++v) sums[v] += (own - x[v]) * (own - x[v]);
+        for (std::size_t v = 0; v < u; ++v) sums[v] = add_square(sums[v], own - x[v]);
       }
       pulse_.tick(matrix_.size() / 8);
     }

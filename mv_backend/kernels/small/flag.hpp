@@ -7,6 +7,7 @@
 
 #include <array>
 
+#include "common/components.hpp"
 #include "dense/classes.hpp"
 #include "small/bars.hpp"
 #include "small/distances.hpp"
@@ -42,7 +43,7 @@ class Flag {
       graph_[u][v / 64] |= bit(v), graph_[v][u / 64] |= bit(u);
     }
     for (Index v = 0; v < size; ++v)
-      if (parent_[v] == v) components.add_endless(entry({0, v, v}));
+      if (joined_.is_root(v)) components.add_endless(entry({0, v, v}));
     for (const Entry& birth : births_) loops->add_endless(birth);
   }
 
@@ -67,20 +68,15 @@ class Flag {
   void reset(std::size_t size) {
     size_ = size;
     graph_.assign(size, Row{}), marked_.assign(size, Row{});
-    annotations_.resize(size * size), parent_.resize(size);
-    for (Index v = 0; v < size; ++v) parent_[v] = v;
+    annotations_.resize(size * size), joined_.reset(size);
     if (!births_.empty()) classes_ = Classes(field_);
     births_.clear();
   }
 
   bool join(const Edge& edge, Diagram<Kind>& components) {
-    const auto root = [&](Index v) {
-      while (parent_[v] != v) v = parent_[v] = parent_[parent_[v]];
-      return v;
-    };
-    const Index a = root(edge.u), b = root(edge.v), younger = std::max(a, b);
+    const Index a = joined_.root(edge.u), b = joined_.root(edge.v), younger = std::max(a, b);
     if (a == b) return false;
-    parent_[younger] = std::min(a, b);
+    joined_.absorb(std::min(a, b), younger);
     components.add(entry({0, younger, younger}), entry(edge));
     return true;
   }
@@ -134,7 +130,7 @@ class Flag {
   std::size_t size_ = 0;
   Buffer<Row> graph_, marked_;
   Buffer<Combination> annotations_;
-  Buffer<Index> parent_;
+  Components joined_;
   Buffer<Entry> births_;  // By class.
 };
 

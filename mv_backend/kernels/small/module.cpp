@@ -1,4 +1,4 @@
-// mv_backend._small: H0 and H1 of signals, images and small clouds, many at a time.
+// mv_backend.kernels._small: H0 and H1 of signals, images and small clouds, many at a time.
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
@@ -34,14 +34,15 @@ nb::tuple run(const Views& views, const Wanted& wanted, bool with_places, const 
 }
 
 nb::tuple pair_arrays(nb::handle samples, bool top_cells, bool negated, std::size_t degrees, double least,
-                      int components, int loops, bool with_places) {
-  const Wanted wanted{degrees, least, static_cast<Order>(components), static_cast<Order>(loops)};
+                      int components, int loops, bool with_places, std::size_t most) {
+  const Wanted wanted{degrees, least, static_cast<Order>(components), static_cast<Order>(loops), most};
   return run<Arrays>(Views(samples, negated, false), wanted, with_places, top_cells);
 }
 
 nb::tuple pair_clouds(nb::handle samples, int table, double threshold, std::int64_t field,
-                      std::size_t degrees, double least, int components, int loops, bool with_places) {
-  const Wanted wanted{degrees, least, static_cast<Order>(components), static_cast<Order>(loops)};
+                      std::size_t degrees, double least, int components, int loops, bool with_places,
+                      std::size_t most) {
+  const Wanted wanted{degrees, least, static_cast<Order>(components), static_cast<Order>(loops), most};
   return run<Clouds>(Views(samples, false, false), wanted, with_places, static_cast<Table>(table), threshold,
                      Field(field));
 }
@@ -127,8 +128,8 @@ nb::object pair_levels(const std::vector<std::pair<In<std::int32_t, 2>, In<doubl
   return diagrams_of(degrees, least, [&](auto& found) { Simplices(levels, Field(field)).pair(found); });
 }
 
-nb::object pair_tree(In<std::int8_t> trie, std::int64_t field, std::size_t degrees) {
-  return diagrams_of(degrees, 0, [&](auto& found) {
+nb::object pair_tree(In<std::int8_t> trie, std::int64_t field, std::size_t degrees, double least) {
+  return diagrams_of(degrees, least, [&](auto& found) {
     const TreeReader tree(trie.data(), trie.size());
     std::vector<Level> levels;
     for (std::size_t q = 0; q < tree.rows.size(); ++q)
@@ -197,6 +198,7 @@ void bind_large(nb::module_& module, const char* name) {
 
 NB_MODULE(_small, module) {
   using namespace mv::small;
+  module.attr("MOST_POINTS") = Distances::kMostPoints;
   module.def("pair_arrays", &pair_arrays);
   module.def("pair_clouds", &pair_clouds);
   module.def("pair_array", &pair_array);

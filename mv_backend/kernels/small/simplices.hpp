@@ -1,6 +1,7 @@
 // The bars of a few listed simplices: union-find for H0, and above it the standard reduction with clearing.
 #pragma once
 
+#include "common/components.hpp"
 #include "common/sparse.hpp"
 #include "small/bars.hpp"
 #include "small/sample.hpp"
@@ -17,21 +18,16 @@ struct Level {
 // Declines a value that is not finite, and a face that is missing or enters after its coface.
 class Simplices {
  public:
-  // The time to reduce grows faster than the size, so with more simplices only a graph is taken.
-  static constexpr std::size_t kMostReduced = 2000;
-
   Simplices(std::vector<Level> levels, const Field& field) : levels_(std::move(levels)), field_(field) {}
 
   // `found` has a diagram for each dimension that is wanted, and at least one.
   void pair(std::vector<Diagram<Plain>>& found) {
-    std::size_t total = 0;
     for (const Level& level : levels_)
       if (!std::all_of(level.values, level.values + level.size, [](double v) { return std::isfinite(v); }))
         throw Declined();
     const std::size_t degrees = found.size();
     levels_.resize(std::clamp<std::size_t>(levels_.size(), 2, degrees + 1), Level{nullptr, nullptr, 0});
-    for (const Level& level : levels_) total += level.size;
-    if (!levels_[0].size || (levels_.size() > 2 && total > kMostReduced)) throw Declined();
+    if (!levels_[0].size) throw Declined();
     found.resize(degrees + 1);
     Sorted simplices = sorted(levels_.back());
     for (std::size_t q = levels_.size() - 1; q > 1; --q) {
@@ -113,24 +109,19 @@ class Simplices {
 
   void join(const Sorted& edges, Diagram<Plain>& components, Diagram<Plain>& loops) const {
     const double* births = levels_[0].values;
-    Buffer<Index> parent(levels_[0].size);
-    for (Index v = 0; v < parent.size(); ++v) parent[v] = v;
-    const auto root = [&](Index v) {
-      while (parent[v] != v) v = parent[v] = parent[parent[v]];
-      return v;
-    };
+    Components joined(levels_[0].size);
     for (const Simplex& edge : edges) {
-      Index elder = root(face(1, edge, 0)), younger = root(face(1, edge, 1));
+      Index elder = joined.root(face(1, edge, 0)), younger = joined.root(face(1, edge, 1));
       if (births[younger] < births[elder]) std::swap(elder, younger);
-      parent[younger] = elder;
+      joined.absorb(elder, younger);
       if (elder != younger) {
         components.add({births[younger] + 0.0}, {edge.value});
       } else if (edge.column == kNone) {
         loops.add_endless({edge.value});
       }
     }
-    for (Index v = 0; v < parent.size(); ++v)
-      if (parent[v] == v) components.add_endless({births[v] + 0.0});
+    for (Index v = 0; v < levels_[0].size; ++v)
+      if (joined.is_root(v)) components.add_endless({births[v] + 0.0});
   }
 
   std::vector<Level> levels_;

@@ -1,5 +1,6 @@
 #include <stdexcept>
 
+#include "common/components.hpp"
 #include "delaunay/filtration/intervals.hpp"
 #include "delaunay/mesh/excerpt.hpp"
 #include "delaunay/mesh/surroundings.hpp"
@@ -44,11 +45,8 @@ class Builder {
     std::vector<bool> is_vertex(cloud_.size());
     for (Index point = 0; point < cloud_.size(); ++point) is_vertex[point] = is_member(point);
     if (cloud_.spread == 0 && !job_.anchors) return is_vertex;
-    Buffer<Index> parents(cloud_.size(), kNone);
-    const auto root = [&](Index v) {
-      while (parents[v] != v) v = parents[v] = parents[parents[v]];
-      return v;
-    };
+    Components joined(cloud_.size());
+    std::vector<bool> is_met(cloud_.size());
     for (const Cell& cell : cells_) {
       pulse_.tick();
       // Only the cells around central members are sure to be final.
@@ -59,16 +57,17 @@ class Builder {
       for (const Index v : cell.vertex) {
         if (!is_held(v)) continue;
         const Index point = places[v].point;
-        if (parents[point] == kNone) parents[point] = point;
-        if (job_.anchors) first == kNone ? first = root(point) : parents[root(point)] = first;
+        is_met[point] = true;
+        if (first == kNone) first = point;
+        if (job_.anchors) joined.join(first, point);
       }
     }
     std::vector<bool> is_anchored(cloud_.size());
     for (Index point = 0; point < cloud_.size(); ++point)
-      if (parents[point] != kNone && (!job_.anchors || job_.anchors[cloud_.rows[point]]))
-        is_anchored[root(point)] = true;
+      if (is_met[point] && (!job_.anchors || job_.anchors[cloud_.rows[point]]))
+        is_anchored[joined.root(point)] = true;
     for (Index point = 0; point < cloud_.size(); ++point)
-      is_vertex[point] = parents[point] != kNone && is_anchored[root(point)];
+      is_vertex[point] = is_met[point] && is_anchored[joined.root(point)];
     return is_vertex;
   }
 

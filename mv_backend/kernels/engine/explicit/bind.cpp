@@ -22,8 +22,7 @@ std::vector<Level> read_levels(const Tables& simplices, const Values& values, co
 }
 
 Reduce reduce_simplices(const Tables& simplices, const Values& values, In<std::int64_t> shown,
-                        In<bool> shared, int max_dim, std::size_t width, std::int64_t prime,
-                        bool keep_empty_bars) {
+                        In<bool> shared, int max_dim, std::size_t width, std::int64_t prime) {
   const GilRelease release;
   const Shape shape = simplicial_shape(max_dim, true, width);
   const Field field(prime);
@@ -32,7 +31,7 @@ Reduce reduce_simplices(const Tables& simplices, const Values& values, In<std::i
   require(shared.size() == levels[0].count, "each vertex needs one flag");
   const Vertices vertices(levels[0].rows, shared.data(), shared.size());
   return std::make_unique<MorseReduction<SimplicialGradient>>(
-      SimplicialGradient(levels, vertices, shown.data(), field), shape, field, keep_empty_bars);
+      SimplicialGradient(levels, vertices, shown.data(), field), shape, field);
 }
 
 Reduce reduce_matrix(In<double> values, In<std::int32_t> degrees, In<std::int64_t> starts,

@@ -1,3 +1,4 @@
+#include "common/bar_sort.hpp"
 #include "engine/module.hpp"
 
 namespace mv {
@@ -18,9 +19,6 @@ Out<std::int32_t> as_table(Rows rows, std::size_t columns) {
 struct Bar {
   double value, death;
 };
-struct Death {
-  double value;
-};
 
 // Joins the parts, and sorts the bars by birth and then by death.
 Buffer<Bar> sort_bars(const std::vector<In<double, 2>>& parts) {
@@ -35,20 +33,7 @@ Buffer<Bar> sort_bars(const std::vector<In<double, 2>>& parts) {
     if (part.size()) std::memcpy(&bars[count], part.data(), part.size() * sizeof(double));
     count += part.shape(0);
   }
-  sort_by_value(bars);
-  Buffer<Death> deaths;
-  for (std::size_t begin = 0, end; begin < count; begin = end) {
-    for (end = begin + 1; end < count && bars[end].value == bars[begin].value;) ++end;
-    if (end - begin == 1) continue;
-    deaths.resize(end - begin);
-    for (std::size_t i = begin; i < end; ++i) deaths[i - begin].value = bars[i].death;
-    // Infinite deaths would crowd all others into one bucket.
-    deaths.truncate(
-        std::remove_if(deaths.begin(), deaths.end(), [](Death d) { return d.value == kInfinity; }));
-    sort_by_value(deaths);
-    for (std::size_t i = begin; i < end; ++i)
-      bars[i].death = i - begin < deaths.size() ? deaths[i - begin].value : kInfinity;
-  }
+  BarSort<Bar>().sort(bars.data(), count, Order::kBirth);
   return bars;
 }
 

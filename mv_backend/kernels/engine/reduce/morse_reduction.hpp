@@ -12,8 +12,7 @@ namespace mv {
 template <class G>
 class MorseReduction final : public Reduction {
  public:
-  // With `keep_empty_bars`, pairs of critical cells of equal value count as bars.
-  MorseReduction(G gradient, Shape shape, const Field& field, bool keep_empty_bars = false)
+  MorseReduction(G gradient, Shape shape, const Field& field)
       : gradient_(std::move(gradient)), field_(field), morse_(gradient_, field), bar_of_(shape.max_dim + 1) {
     width = shape.width;
     offsets.push_back(0);
@@ -25,7 +24,7 @@ class MorseReduction final : public Reduction {
       if (q < shape.top())
         pairings_.emplace_back(morse_boundary(q + 1), positive.size(), q == 0 && G::kEdgesJoinVertices,
                                field);
-      list_bars(q, keep_empty_bars);
+      list_bars(q);
     }
   }
 
@@ -182,7 +181,7 @@ class MorseReduction final : public Reduction {
     return q < static_cast<int>(pairings_.size()) ? pairings_[q].death_of(birth) : kNone;
   }
 
-  void list_bars(int q, bool keep_empty) {
+  void list_bars(int q) {
     const std::vector<bool>& positive = morse_.positive(q);
     bar_of_[q].assign(positive.size(), kNone);
     for (Index c = 0; c < positive.size(); ++c) {
@@ -191,7 +190,7 @@ class MorseReduction final : public Reduction {
       const Index d = death_of(q, c);
       const double birth = gradient_.critical[q][c].value;
       const double death = d == kNone ? kInfinity : gradient_.critical[q + 1][d].value;
-      if (birth == death && !keep_empty) continue;
+      if (birth == death) continue;
       bar_of_[q][c] = checked_index(births_.size());
       births_.push_back(c);
       bars.push_back(birth);

@@ -1,6 +1,6 @@
 #include "engine/reduce/pairing.hpp"
 
-#include <numeric>
+#include "common/components.hpp"
 
 namespace mv {
 
@@ -14,21 +14,16 @@ Pairing::Pairing(Columns boundary, std::size_t rows, bool graph, const Field& fi
 
 // The elder rule: the cycle of a component is its oldest vertex less that of the one it joins.
 void Pairing::merge_components() {
-  std::vector<Index> parent(death_of_.size());
-  std::iota(parent.begin(), parent.end(), 0);
-  const auto root = [&](Index v) {
-    while (parent[v] != v) v = parent[v] = parent[parent[v]];
-    return v;
-  };
-  log_.reserve(parent.size());
+  Components components(death_of_.size());
+  log_.reserve(death_of_.size());
   for (Index edge = 0; edge < boundary_.size(); ++edge) {
     pulse_.tick();
     const Span<Term> ends = boundary_[edge];
     if (!ends.size()) continue;
-    const Index a = root(ends[0].index), b = root(ends[1].index);
+    const Index a = components.root(ends[0].index), b = components.root(ends[1].index);
     if (a == b) continue;
     const Index elder = std::min(a, b), younger = std::max(a, b);
-    parent[younger] = elder;
+    components.absorb(elder, younger);
     death_of_[younger] = edge;
     birth_of_[edge] = younger;
     log_.push_back({younger, {elder, field_.negate(1)}});

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <queue>
 
+#include "common/components.hpp"
 #include "engine/rips/links.hpp"
 
 namespace mv {
@@ -37,19 +38,10 @@ void LinkMatcher::for_edges_within(const OwnedEdges& graph, const List& set, Vis
 }
 
 Rule LinkMatcher::match_components(const OwnedEdges& graph, const List& set) {
-  List parent(set.size());
-  std::iota(parent.begin(), parent.end(), 0);
-  const auto root = [&](Index i) {
-    while (parent[i] != i) i = parent[i] = parent[parent[i]];
-    return i;
-  };
-  for_edges_within(graph, set, [&](Index i, Index j) {
-    if (parent[i] == parent[j]) return;
-    const Index a = root(i), b = root(j);
-    parent[std::max(a, b)] = std::min(a, b);
-  });
+  Components components(set.size());
+  for_edges_within(graph, set, [&](Index i, Index j) { components.join_to_least(i, j); });
   for (Index i = 1; i < set.size(); ++i)
-    if (parent[i] == i) list_critical(set[i]);
+    if (components.is_root(i)) list_critical(set[i]);
   return cone(set[0]);
 }
 

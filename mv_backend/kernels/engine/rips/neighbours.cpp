@@ -2,6 +2,8 @@
 
 #include <stdexcept>
 
+#include "common/lengths.hpp"
+
 namespace mv {
 namespace {
 
@@ -9,8 +11,6 @@ namespace {
 constexpr int kMostRounds = 24;
 // About this many points show which axis of a node is widest. It must not exceed the size of a leaf.
 constexpr std::size_t kAxisSample = 24;
-// Squares of coordinates outside this range could overflow or lose digits, so the cloud is rescaled.
-constexpr double kHugeCoordinate = 1e100, kTinyCoordinate = 1e-70;
 // Two coprime numbers, which give an order of the points that jumps about in space.
 constexpr std::size_t kStride = 61, kShuffle = 37;
 // The edges of this many leaves predict those of the rest. The list grows by at most the given factor
@@ -114,49 +114,30 @@ void PointTree::measure_boxes() {
   }
 }
 
-// Axes are summed in order, so a length is the same in every piece and on every processor. Rounding
-// is monotone, so the gaps below, summed in the same order, never exceed the distances they bound.
 inline void PointTree::squared_distances(Index point, Index l, double* out) const {
   const double *from = leaf(point / kLeaf) + point % kLeaf, *to = leaf(l);
-  double sums[kLeaf] = {};
-  for (std::size_t a = 0; a < dim_; ++a, from += kLeaf, to += kLeaf) {
-    const double x = *from;
-    for (Index i = 0; i < kLeaf; ++i) sums[i] += (to[i] - x) * (to[i] - x);
-  }
-  std::copy(sums, sums + kLeaf, out);
+  sum_squares<kLeaf>(dim_, out,
+                     [=](std::size_t a, std::size_t i) { return to[a * kLeaf + i] - from[a * kLeaf]; });
 }
 
 MV_NOINLINE double PointTree::tiny_length(Index u, Index v) const {
   constexpr double kEnlarge = 0x1p600;
-  double sum = 0;
-  for (std::size_t a = 0; a < dim_; ++a) {
-    const double gap =
-        (leaf(u / kLeaf)[a * kLeaf + u % kLeaf] - leaf(v / kLeaf)[a * kLeaf + v % kLeaf]) * kEnlarge;
-    sum += gap * gap;
-  }
+  const double *x = leaf(u / kLeaf) + u % kLeaf, *y = leaf(v / kLeaf) + v % kLeaf;
+  const double sum =
+      sum_squares(dim_, [&](std::size_t a) { return (x[a * kLeaf] - y[a * kLeaf]) * kEnlarge; });
   return std::sqrt(sum) / scale_ / kEnlarge;
 }
 
 inline void PointTree::squared_gaps(Index l, Index node, double* out) const {
-  const double* x = leaf(l);
-  double sums[kLeaf] = {};
-  for (std::size_t a = 0; a < dim_; ++a, x += kLeaf) {
-    const double low = box(node)[a], high = box(node)[dim_ + a];
-    for (Index i = 0; i < kLeaf; ++i) {
-      const double raised = x[i] > low ? x[i] : low, gap = x[i] - (raised < high ? raised : high);
-      sums[i] += gap * gap;
-    }
-  }
-  std::copy(sums, sums + kLeaf, out);
+  const double *x = leaf(l), *low = box(node), *high = low + dim_;
+  sum_squares<kLeaf>(dim_, out,
+                     [=](std::size_t a, std::size_t i) { return gap_to(x[a * kLeaf + i], low[a], high[a]); });
 }
 
 inline double PointTree::squared_gap(Index a, Index b) const {
-  double sum = 0;
-  for (std::size_t k = 0; k < dim_; ++k) {
-    const double gap = std::max(0.0, std::max(box(a)[k] - box(b)[dim_ + k], box(b)[k] - box(a)[dim_ + k]));
-    sum += gap * gap;
-  }
-  return sum;
+  return sum_squares(dim_, [&](std::size_t k) {
+    return std::max(0.0, std::max(box(a)[k] - box(b)[dim_ + k], box(b)[k] - box(a)[dim_ + k]));
+  });
 }
 
 double PointTree::enclosing_radius(double limit) const {
@@ -183,7 +164,7 @@ double PointTree::enclosing_radius(double limit) const {
         pulse.tick((1 + seen) * (1 + dim_));
         if (seen < leaves) continue;
         best = farthest, improved = true;
-        if (best < kUnderflow) return std::min(limit, 2 * std::sqrt(kUnderflow) / scale_);
+        if (best < kLeastSquare) return std::min(limit, 2 * std::sqrt(kLeastSquare) / scale_);
       }
     }
     return improved ? std::min(limit, std::sqrt(best) / scale_) : limit;
@@ -194,7 +175,8 @@ Edges PointTree::pairs_within(double radius) const {
   Edges edges;
   // The bound on squares allows for rounding. A pair within it is kept only if its length is within the
   // radius.
-  const double bound = (radius * scale_) * (radius * scale_) * (1 + 1e-14) + kUnderflow, unscale = 1 / scale_;
+  const double bound = (radius * scale_) * (radius * scale_) * (1 + 1e-14) + kLeastSquare,
+               unscale = 1 / scale_;
   radius = std::min(radius, std::numeric_limits<double>::max());
   std::size_t found = 0;
   dispatch([&](auto isa) {
@@ -228,7 +210,7 @@ Edges PointTree::pairs_within(double radius) const {
           for (; hits; hits &= hits - 1) {
             const Index v = b * kLeaf + lowest_bit(hits);
             const double square = squares[lowest_bit(hits)];
-            const double length = square < kUnderflow ? tiny_length(u, v) : std::sqrt(square) * unscale;
+            const double length = square < kLeastSquare ? tiny_length(u, v) : std::sqrt(square) * unscale;
             edges[found] = {length, u, v};
             found += length <= radius;
           }

@@ -23,7 +23,6 @@ class PointTree {
  private:
   // The points in a leaf: enough for vector instructions to pay, and few enough to stay close together.
   static constexpr Index kLeaf = 32;
-  static constexpr double kUnderflow = 1e-290;  // A smaller sum of squares may have lost digits.
 
   struct Node {
     Index first_leaf, end_leaf;

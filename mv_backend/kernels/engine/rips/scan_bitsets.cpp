@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "common/components.hpp"
+
 namespace mv {
 namespace {
 
@@ -21,19 +23,15 @@ constexpr double kHubRatio = 16;
 
 // Groups of a few vertices that the earliest edges join.
 std::vector<Index> group_vertices(const Edges& edges, std::size_t vertices, Index largest, Index& groups) {
-  std::vector<Index> parent(vertices), size(vertices, 1), group(vertices, kNone);
-  std::iota(parent.begin(), parent.end(), 0);
-  const auto root = [&](Index v) {
-    while (parent[v] != v) v = parent[v];
-    return v;
-  };
+  std::vector<Index> size(vertices, 1), group(vertices, kNone);
+  Components components(vertices);
   for (std::size_t e = 0; e < std::min(edges.size(), largest * vertices); ++e) {
-    const Index a = root(edges[e].u), b = root(edges[e].v);
-    if (a != b && size[a] + size[b] <= largest) parent[b] = a, size[a] += size[b];
+    const Index a = components.root(edges[e].u), b = components.root(edges[e].v);
+    if (a != b && size[a] + size[b] <= largest) components.absorb(a, b), size[a] += size[b];
   }
   groups = 0;
   for (Index v = 0; v < vertices; ++v) {
-    Index& number = group[root(v)];
+    Index& number = group[components.root(v)];
     if (number == kNone) number = groups++ % kMostGroups;
     group[v] = number;
   }

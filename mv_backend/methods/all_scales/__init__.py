@@ -1,0 +1,5 @@
+"""H0 and H1 of a Euclidean cloud of low intrinsic dimension, by the tree of docs/all-scales.md."""
+
+from .method import AllScales
+
+__all__ = ["AllScales"]

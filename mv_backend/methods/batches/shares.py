@@ -1,0 +1,98 @@
+"""Runs a kernel on each worker's share of a batch."""
+
+from collections.abc import Sequence
+from enum import IntEnum
+from functools import partial
+from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+from mv_backend._arrays import Floats
+from mv_backend.complexes.plain import Arrays, Clouds
+from mv_backend.kernels import _small
+from mv_backend.methods.choose import most_in_batch
+from mv_backend.methods.small import work_of
+from mv_backend.workers import Task, Workers, count_workers
+
+from .samples import Samples, for_kernels
+
+if TYPE_CHECKING:
+    from mv_backend.kernels._small import Found
+
+#: The kinds of sample that have a kernel for batches. A place is an entry of the flattened array, or of the
+#: flattened matrix of distances.
+Kind: TypeAlias = Arrays | Clouds
+
+#: A share has at least this much work, 1 ms, and each worker gets up to this many, to even them out.
+SHARE_WORK, SHARES_PER_WORKER = 1e4, 8
+#: A share beyond this work, 1 s, is split even for one worker, so that a progress bar moves.
+MOST_WORK = 1e7
+#: The work of a list is estimated from about this many of its samples.
+PROBES = 32
+
+
+class Order(IntEnum):
+    """How the bars of a diagram are sorted."""
+
+    BIRTH = 0  #: By birth and then death, as in the core.
+    DEATH = 1  #: By death and then birth, as in GUDHI. The eldest component comes last.
+    FALLING = 2  #: The reverse of the first.
+
+
+class Wanted(NamedTuple):
+    """What to find in each sample. All of it has been checked."""
+
+    max_dim: int
+    field: int
+    min_persistence: float = 0.0
+    components: Order = Order.BIRTH
+    loops: Order = Order.BIRTH
+    with_places: bool = False
+
+    @property
+    def degrees(self) -> int:
+        """How many diagrams a kernel gives for each sample. A third is empty, and stands for all above."""
+        return min(self.max_dim, 2) + 1
+
+
+def _pair(kind: Kind, samples: Samples, wanted: Wanted) -> "Found":
+    options = wanted.degrees, *wanted[2:], most_in_batch(kind, wanted.max_dim)
+    if isinstance(kind, Arrays):
+        return _small.pair_arrays(samples, *kind, *options)
+    return _small.pair_clouds(samples, *kind, wanted.field, *options)
+
+
+def pair_shares(
+    kind: Kind, samples: Samples, wanted: Wanted, n_jobs: int | None
+) -> list[tuple[int, "Found"]]:
+    """For each share, its first sample and what the kernel found."""
+    plain, size, n_workers = for_kernels(samples, kind.masked), len(samples), count_workers(n_jobs)
+    if size == 1:
+        return [(0, _pair(kind, plain, wanted))]
+    probes = [work_of(kind, getattr(sample, "shape", ())) for sample in plain[:: size // PROBES + 1]]
+    work = size * sum(probes) / max(len(probes), 1)
+    count = 1 if n_workers == 1 else min(work // SHARE_WORK, SHARES_PER_WORKER * n_workers)
+    count = int(min(max(count, work // MOST_WORK), size))
+    if count <= 1:
+        return [(0, _pair(kind, plain, wanted))]
+
+    def share(first: int, end: int) -> Task:
+        return Task(f"samples {first} to {end - 1}", work / count, lambda: (plain[first:end], wanted))
+
+    bounds = [size * k // count for k in range(count + 1)]
+    with Workers(n_jobs, "auto", work) as workers:
+        found = workers.run(partial(_pair, kind), [share(*ends) for ends in pairwise(bounds)])
+    return list(zip(bounds, found, strict=False))
+
+
+def batch_diagrams(
+    kind: Kind, wanted: Wanted, dimensions: Sequence[int], samples: Samples, n_jobs: int | None
+) -> tuple[list[list[Floats]], list[int]]:
+    """For each sample its diagrams in these dimensions, and the samples that the kernel declined."""
+    if not most_in_batch(kind, wanted.max_dim):
+        return [[] for _ in range(len(samples))], list(range(len(samples)))
+    diagrams: list[list[Floats]] = []
+    declined: list[int] = []
+    for first, (bars, _, offsets, left) in pair_shares(kind, samples, wanted, n_jobs):
+        diagrams += _small.split_bars(bars, offsets, wanted.degrees, list(dimensions))
+        declined += [first + k for k in left]
+    return diagrams, declined

@@ -1,0 +1,152 @@
+"""The one table that chooses the method, with all its rules and limits. All give the same diagrams."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from mv_backend.complexes import Rips
+from mv_backend.complexes.plain import Arrays, Clouds, Kind, Sample, Table
+from mv_backend.complexes.rips.graph import can_be_cut, flag_load
+from mv_backend.covers import Load
+from mv_backend.kernels import _small
+from mv_backend.sweep.plan import refusal
+
+from .all_scales import AllScales
+from .all_scales.cost import LEAST_POINT_WORK, local_dimension
+from .dense import Dense
+from .dense.method import START_WORK
+from .direct import Direct
+from .distinct import Distinct
+from .job import Job
+from .one_piece import OnePiece
+from .protocol import Answer, Cost, Method, first_answer, first_cost
+from .recalled import Recalled
+from .small import Small
+from .sweep import Sweep
+from .union_find import UnionFind
+
+#: The small kernels take an array of up to this many entries. Beyond, a second worker is of use. In a batch
+#: the workers have other samples, until one is so large that it would keep them waiting.
+MOST_ENTRIES, MOST_ENTRIES_IN_BATCH = 1 << 17, 1 << 22
+#: They take a cloud whose distances have up to this many terms. A matrix product gets through more sooner.
+MOST_TERMS = 4_000_000
+#: They take this many simplices, as their reduction grows faster than the size, or a graph with this many.
+MOST_SIMPLICES, MOST_IN_GRAPH = 1500, 20_000
+#: Within this work and these cells, no cover could pay and the memory needs no check.
+ONE_PIECE = Load(cells=7e6, work=110_000, memory=math.inf)
+#: An image gives union-find two tasks. With more workers than this, the sweep of a large one is as quick.
+MOST_WORKERS_FOR_IMAGES = 16
+#: With more coordinates and a higher intrinsic dimension, a search tree has to compare nearly all pairs.
+TREE_COORDINATES, TREE_DIMENSION = 32, 9
+#: A search tree's work for one coordinate of one edge. It compares several pairs for each edge that it finds.
+SEARCH_WORK = 0.004
+#: The dense method keeps a few bits for each pair, however few are edges. It is not worth its speed if it
+#: takes more than these bytes, and more than this many times the sweep's memory.
+MODEST_MEMORY, WASTEFUL = 100e6, 4
+#: The work of the method for all scales is hard to foresee. It is tried if it promises this share of the
+#: dense method's work, and given up as soon as it is seen to need the second share of its rival's.
+PROMISING, PATIENCE = 0.3, 0.45
+
+
+def solve(job: Job) -> Answer:
+    """Run the first method of the table that does not give up."""
+    return first_answer(choose(job))
+
+
+def forecast(job: Job) -> Cost:
+    """What `solve` is expected to need. It raises `TooLargeError` where that would."""
+    return first_cost(choose(job))
+
+
+def choose(job: Job) -> Iterator[Method]:
+    """The methods for a job, in the order in which they are tried. Each is found only when it is due."""
+    sample = job.sample if job.is_automatic else None
+    if sample and job.is_casual and not job.with_cells and is_small(*sample, job.max_dim):
+        yield Small(job, *sample)
+    if distinct := Distinct.offer(job, choose):
+        yield distinct
+    complex, sweep = job.complex, Sweep(job)
+    direct, refused = _direct_methods(job, sample) if job.is_automatic else ([], None)
+    if job.cache is None:
+        yield from direct
+    elif direct and not sweep.has_patches():  # Patches let a run resume, and an edit be cheap.
+        yield from (Recalled(method, job.cache) for method in direct)
+    if refused:
+        raise refusal([refused], job.room, [method.name for method in direct if method.fits])
+    bound = complex.most_load(job.max_dim) if job.is_casual else None
+    if bound and 0 < bound.work <= ONE_PIECE.work and bound.cells <= ONE_PIECE.cells:
+        yield OnePiece(job, bound)
+    if job.with_cells and job.is_automatic:  # A sweep would go back to all its patches for their cells.
+        yield OnePiece(job)
+    yield sweep
+
+
+def is_small(kind: Kind, sample: Any, max_dim: int) -> bool:
+    """Whether a single input goes to the small kernels."""
+    if isinstance(kind, Clouds):
+        terms = sample.size * len(sample) if kind.table is Table.POINTS else 0
+        return max_dim <= 1 and len(sample) <= _small.MOST_POINTS and terms <= MOST_TERMS
+    if isinstance(kind, Arrays):
+        return bool(sample.ndim <= 2 and sample.size <= MOST_ENTRIES)
+    return kind.total <= (MOST_IN_GRAPH if kind.is_graph else MOST_SIMPLICES)
+
+
+def most_in_batch(kind: Arrays | Clouds, max_dim: int) -> int:
+    """The entries, or the terms, of the largest sample of a batch that goes to the small kernels."""
+    if isinstance(kind, Arrays):
+        return MOST_ENTRIES_IN_BATCH
+    return MOST_TERMS if max_dim <= 1 else 0
+
+
+def _direct_methods(job: Job, sample: Sample | None) -> tuple[list[Direct], Load | None]:
+    """Those that are quicker than the sweep; and the load to refuse, if the sweep cannot follow them."""
+    if sample and isinstance(sample[0], Arrays):
+        method, array = UnionFind.offer(job, sample[0], sample[1]), sample[1]
+        if method is None or not method.fits:
+            return [], None
+        is_wide = array.ndim == 2 and MOST_WORKERS_FOR_IMAGES < method.threads < array.size / MOST_ENTRIES
+        return [] if is_wide else [method], None
+    if isinstance(job.complex, Rips) and job.max_dim <= 1 and job.complex.is_complete:
+        return _for_all_pairs(job, job.complex)
+    return [], None
+
+
+def _for_all_pairs(job: Job, rips: Rips) -> tuple[list[Direct], Load | None]:
+    """Up to H1, a threshold adds the sweep to the choices, and makes no other method slower."""
+    size, axes = rips.n_vertices, 0 if rips.points is None else rips.points.shape[1]
+    pairs = size * size / 2
+    if flag_load(size, pairs, job.max_dim).work + SEARCH_WORK * axes * pairs < START_WORK:
+        return [], None
+    edges = rips.count_edges()
+    swept = flag_load(size, edges, job.max_dim)
+    sweep_work = swept.work + SEARCH_WORK * axes * edges if _has_search_tree(rips, axes) else math.inf
+    if sweep_work < size * min(LEAST_POINT_WORK[job.max_dim], size * Dense.LEAST_PAIR_WORK):
+        return [], None  # A large cloud with few edges is not even read.
+
+    dense = Dense(job, rips.keys(), rips.threshold, edges / pairs)
+    sweep_fits = can_be_cut(size, edges) or swept.memory <= dense.room
+    # The sweep's search holds a copy of the points, and about as much again.
+    is_wasteful = dense.load.memory > max(MODEST_MEMORY, WASTEFUL * (swept.memory + 16 * size * axes))
+    sweep_work = sweep_work if sweep_fits else math.inf
+    methods: list[Direct] = []
+    if dense.fits and dense.load.work < sweep_work and not (job.max_dim and is_wasteful):
+        methods.append(dense)
+    if rips.cloud is not None:
+        tree = AllScales(job, rips.cloud, rips.magnitude, rips.threshold)
+        tree.has_rival = bool(methods) or sweep_fits
+        # The dense method is no rival where it does not fit, or where squares need the tree's scaling.
+        is_alone = not (dense.fits and rips.has_safe_scale)
+        rival = min(dense.load.work / (PROMISING if is_alone else 1), sweep_work)
+        if tree.fits and tree.load.work < min(
+            PROMISING * dense.load.work / (PROMISING if is_alone else 1), sweep_work
+        ):
+            tree.patience = max(PATIENCE * rival, PATIENCE / PROMISING * tree.load.work)
+            methods.insert(0, tree)
+    return methods, None if sweep_fits else dense.load
+
+
+def _has_search_tree(rips: Rips, axes: int) -> bool:
+    """Whether the sweep would find the edges without comparing all pairs."""
+    if not rips.has_tree or axes <= TREE_COORDINATES:
+        return rips.has_tree
+    return rips.threshold < math.inf and local_dimension(rips.points, rips.magnitude) <= TREE_DIMENSION

@@ -1,0 +1,81 @@
+"""What the direct methods share: they need no cover, and run on threads of the calling process."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from mv_backend._arrays import Int32s
+from mv_backend.barcode.diagrams import is_long
+from mv_backend.covers import Load
+from mv_backend.sweep.plan import NEGLIGIBLE
+from mv_backend.workers import Workers, free_memory
+from mv_backend.workers.backends import choose_backend, count_cores
+
+from .job import Job
+from .protocol import SECONDS_PER_WORK, Answer, Cost, Solution, warn_if_long
+
+#: A method is stopped when it has taken about this many times its room.
+OVERDRAFT = 1.4
+
+
+class Direct(ABC):
+    """A subclass gives its `name`, its `load`, and a way to `find` all the bars."""
+
+    name: str
+    load: Load
+    #: The share of the work that only one thread can do.
+    serial_share: float
+
+    def __init__(self, job: Job) -> None:
+        self.job, self.room = job, max(job.room, NEGLIGIBLE)
+        self.threads = choose_backend(job.n_jobs, shared_memory=True)[0]
+
+    @abstractmethod
+    def find(self, workers: Workers) -> Solution: ...
+
+    @property
+    def fits(self) -> bool:
+        return self.load.memory <= self.room
+
+    @property
+    def spare(self) -> float:
+        """The bytes for what cannot be foreseen. With them, the method stays within twice a limit."""
+        return min(OVERDRAFT * self.room, free_memory()) - self.load.memory / 2
+
+    def _seconds(self, work: float) -> float:
+        shared = (1 - self.serial_share) / min(self.threads, count_cores())
+        return SECONDS_PER_WORK * work * (self.serial_share + shared)
+
+    def cost(self) -> Cost:
+        return Cost(self.name, 1, 1, self.load.cells, self.load.memory, self._seconds(self.load.work))
+
+    def solve(self) -> Answer:
+        job = self.job
+        warn_if_long(self._seconds(self.load.work))
+        with Workers(job.n_jobs, job.progress, self.load.work, shared_memory=True) as workers:
+            return answer_of(self.name, self.find(workers), job.min_persistence)
+
+
+def answer_of(method: str, solution: Solution, min_persistence: float) -> Answer:
+    """The answer from a solution that has the short bars too."""
+    kept = _LongBars(solution, min_persistence) if min_persistence else solution
+    return Answer(method, [bars.copy() for bars in kept.diagrams], kept)
+
+
+class _LongBars(Solution):
+    """Its rows are those of the bars that `min_persistence` keeps."""
+
+    def __init__(self, solution: Solution, min_persistence: float) -> None:
+        self._solution = solution
+        self._rows = [np.flatnonzero(is_long(bars, min_persistence)) for bars in solution.diagrams]
+        self.diagrams = [bars[rows] for bars, rows in zip(solution.diagrams, self._rows, strict=True)]
+
+    def critical(self, q: int) -> Int32s:
+        return self._solution.critical(q)[self._rows[q]]
+
+    def cycle(self, q: int, row: int) -> tuple[Int32s, Int32s]:
+        return self._solution.cycle(q, int(self._rows[q][row]))
+
+    def locality(self, q: int) -> list[tuple[int, ...]]:
+        used = self._solution.locality(q)
+        return [used[row] for row in self._rows[q].tolist()]

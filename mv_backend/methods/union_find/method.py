@@ -1,0 +1,120 @@
+"""The method for signals and images: what it costs, how it is run, and where its bars live."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from mv_backend._arrays import Floats, Int32s, Numbers
+from mv_backend.complexes.base import input_changed
+from mv_backend.complexes.plain import Arrays, is_readable
+from mv_backend.covers import Load
+from mv_backend.kernels import _small
+from mv_backend.methods.direct import Direct
+from mv_backend.methods.job import Job
+from mv_backend.methods.protocol import Solution
+from mv_backend.workers import Task, Workers
+
+from .regions import component_cycle, loop_cycle
+
+#: For each entry of a signal and of an image: its work, and its bytes at the peak if it is white noise.
+WORK, BYTES = {1: 0.04, 2: 0.06}, {1: 12, 2: 32}
+#: An array with fewer entries is done before a second worker has started.
+FEW_ENTRIES = 1 << 17
+#: The kernel numbers the entries of the framed array with 31 bits.
+MOST_FRAMED = (1 << 31) - 1
+
+_NO_BARS, _NO_PLACES = np.zeros((0, 2)), np.zeros((0, 2), np.int32)
+
+
+class UnionFind(Direct):
+    """The bars are the same over every field, and there are none above H1."""
+
+    name, serial_share = "union-find", 0.3
+
+    def __init__(self, job: Job, kind: Arrays, array: Numbers) -> None:
+        super().__init__(job)
+        self.array, (self.top_cells, self.superlevel), self.max_dim = array, kind, job.max_dim
+        each = BYTES[array.ndim] + 8 * (not is_readable(array.dtype))
+        self.load = Load(1, WORK[array.ndim], each).times(array.size)
+
+    @classmethod
+    def offer(cls, job: Job, kind: Arrays, array: Numbers) -> "UnionFind | None":
+        takes = array.ndim <= 2 and array.size and 3 * (array.size + 2) <= MOST_FRAMED
+        return cls(job, kind, array) if takes else None
+
+    def find(self, workers: Workers) -> "ArraySolution":
+        # A long signal has nearly as many bytes of bars as of entries, so their places wait until asked for.
+        can_wait = self.array.ndim == 1 and self.array.size >= FEW_ENTRIES and not self.job.with_cells
+        return ArraySolution(self, self.job.field, *self.pair(workers, not can_wait))
+
+    def pair(self, workers: Workers, with_places: bool) -> tuple[list[Floats], list[Int32s] | None]:
+        """For each dimension the bars and, if wanted, the two entries of the flattened array behind each."""
+        array = self.array if is_readable(self.array.dtype) else self.array.astype(np.float64)
+        count = workers.count if array.size >= FEW_ENTRIES else 1
+        kind = _small.LargeArrayWithPlaces if with_places else _small.LargeArray
+        stages = kind(array, self.top_cells, self.superlevel, self.max_dim > 0, count)
+
+        def run(stage: Callable[[int], None], share: float) -> None:
+            work = share * self.load.work / stages.tasks
+            tasks = [Task(f"part {k}", work, lambda k=k: (k,)) for k in range(stages.tasks)]  # type: ignore[misc]
+            workers.run(stage, tasks)
+
+        if array.size < FEW_ENTRIES:
+            stages.run_all()
+        else:
+            run(stages.find, 0.5)
+            stages.gather()
+            run(stages.spread, 0.2)
+            run(stages.sort, 0.3)
+        found = stages.take_diagrams()
+        missing = self.max_dim + 1 - len(found)
+        if not with_places:
+            return found + [_NO_BARS] * missing, None
+        places = [rows.view(np.int32)[:, 4:] for rows in found]
+        return [rows[:, :2] for rows in found] + [_NO_BARS] * missing, places + [_NO_PLACES] * missing
+
+
+class ArraySolution(Solution):
+    """A cycle is read off the array around the bar's entries, when it is asked for."""
+
+    def __init__(
+        self, method: UnionFind, field: int, diagrams: list[Floats], places: list[Int32s] | None
+    ) -> None:
+        self._method, self._field, self.diagrams = method, field, diagrams
+        if places is not None:
+            self._places = places
+
+    @cached_property
+    def _places(self) -> list[Int32s]:
+        with Workers(1, False, 0) as workers:
+            diagrams, places = self._method.pair(workers, True)
+        if places is None or not all(map(np.array_equal, diagrams, self.diagrams)):
+            raise input_changed()
+        return places
+
+    def critical(self, q: int) -> Int32s:
+        places = np.maximum(self._places[q], 0)
+        names = np.stack(np.unravel_index(places.ravel(), self._method.array.shape), axis=1).astype(np.int32)
+        names[self.diagrams[q].ravel() == math.inf] = -1
+        return names.reshape(len(places), 2, self._method.array.ndim)
+
+    def cycle(self, q: int, row: int) -> tuple[Int32s, Int32s]:
+        method, (birth, death) = self._method, self.diagrams[q][row]
+        born_at, dies_at = (np.unravel_index(max(k, 0), method.array.shape) for k in self._places[q][row])
+
+        def values(window: tuple[slice, ...]) -> Floats:
+            part = method.array[window].astype(np.float64)
+            return -part if method.superlevel else part
+
+        if values(tuple(slice(k, k + 1) for k in born_at)).item() != birth:
+            raise input_changed()
+        shape, top_cells = method.array.shape, method.top_cells
+        if q == 0:
+            cycle = component_cycle(values, shape, top_cells, born_at, death)
+        else:
+            cycle = loop_cycle(values, shape, top_cells, dies_at, birth)
+        if cycle is None:
+            raise input_changed()
+        return cycle[0].astype(np.int32), (cycle[1] % self._field).astype(np.int32)

@@ -1,0 +1,1 @@
+"""Who runs which task of the sweep, when, and with what memory. No result depends on any of it."""
