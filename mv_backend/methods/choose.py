@@ -6,7 +6,7 @@ from typing import Any
 
 from mv_backend.complexes import Rips
 from mv_backend.complexes.plain import Arrays, Clouds, Kind, Sample, Table
-from mv_backend.complexes.rips.graph import can_be_cut, flag_load
+from mv_backend.complexes.rips.graph import can_be_cut, flag_load, link_factor
 from mv_backend.covers import Load
 from mv_backend.kernels import _small
 from mv_backend.sweep.plan import refusal
@@ -44,8 +44,11 @@ SEARCH_WORK = 0.004
 #: takes more than these bytes, and more than this many times the sweep's memory.
 MODEST_MEMORY, WASTEFUL = 100e6, 4
 #: The work of the method for all scales is hard to foresee. It is tried if it promises this share of the
-#: dense method's work, and given up as soon as it is seen to need the second share of its rival's.
-PROMISING, PATIENCE = 0.3, 0.45
+#: dense method's, and goes on past its pilot if that bears the promise out.
+PROMISING = 0.35
+#: It is given up at this multiple of its rival's expected work. Only long loops take it that far, and those
+#: cost the rival a multiple of what was expected too.
+PATIENCE = 1.0
 
 
 def solve(job: Job) -> Answer:
@@ -119,28 +122,26 @@ def _for_all_pairs(job: Job, rips: Rips) -> tuple[list[Direct], Load | None]:
         return [], None
     edges = rips.count_edges()
     swept = flag_load(size, edges, job.max_dim)
-    sweep_work = swept.work + SEARCH_WORK * axes * edges if _has_search_tree(rips, axes) else math.inf
-    if sweep_work < size * min(LEAST_POINT_WORK[job.max_dim], size * Dense.LEAST_PAIR_WORK):
+    sweep_work = swept.work * link_factor(size, edges, job.max_dim) + SEARCH_WORK * axes * edges
+    if not _has_search_tree(rips, axes):
+        sweep_work = math.inf
+    elif sweep_work < size * min(LEAST_POINT_WORK[job.max_dim], size * Dense.LEAST_PAIR_WORK):
         return [], None  # A large cloud with few edges is not even read.
 
     dense = Dense(job, rips.keys(), rips.threshold, edges / pairs)
-    sweep_fits = can_be_cut(size, edges) or swept.memory <= dense.room
+    if not (sweep_fits := can_be_cut(size, edges) or swept.memory <= dense.room):
+        sweep_work = math.inf
     # The sweep's search holds a copy of the points, and about as much again.
     is_wasteful = dense.load.memory > max(MODEST_MEMORY, WASTEFUL * (swept.memory + 16 * size * axes))
-    sweep_work = sweep_work if sweep_fits else math.inf
-    methods: list[Direct] = []
-    if dense.fits and dense.load.work < sweep_work and not (job.max_dim and is_wasteful):
-        methods.append(dense)
+    is_dense = dense.fits and dense.load.work < sweep_work and not (job.max_dim and is_wasteful)
+    methods: list[Direct] = [dense] if is_dense else []
     if rips.cloud is not None:
         tree = AllScales(job, rips.cloud, rips.magnitude, rips.threshold)
-        tree.has_rival = bool(methods) or sweep_fits
-        # The dense method is no rival where it does not fit, or where squares need the tree's scaling.
-        is_alone = not (dense.fits and rips.has_safe_scale)
-        rival = min(dense.load.work / (PROMISING if is_alone else 1), sweep_work)
-        if tree.fits and tree.load.work < min(
-            PROMISING * dense.load.work / (PROMISING if is_alone else 1), sweep_work
-        ):
-            tree.patience = max(PATIENCE * rival, PATIENCE / PROMISING * tree.load.work)
+        # Where the dense method does not fit, or squares need the tree's scaling, any chance is worth a try.
+        promise = dense.load.work * (PROMISING if dense.fits and rips.has_safe_scale else 1 / PROMISING)
+        if tree.fits and tree.load.work < (promise := min(promise, sweep_work)):
+            tree.promise, tree.patience = promise, promise * PATIENCE / PROMISING
+            tree.has_rival = is_dense or sweep_fits
             methods.insert(0, tree)
     return methods, None if sweep_fits else dense.load
 

@@ -177,13 +177,9 @@ def check_fits(loads: list[Load], room: float) -> None:
 def refusal(loads: list[Load], room: float, given_up: Sequence[str] = ()) -> TooLargeError:
     """The error for a job with these patches. `given_up` names the methods that were tried first."""
     cells, _, memory = max(loads, key=lambda load: load.memory)
-    cause = (
-        f"this job is estimated at {cells:,.0f} cells and {show_bytes(memory)} of memory in its largest patch"
-    )
+    cause = f"this job is estimated at {cells:,.0f} cells and {show_bytes(memory)} of memory"
     if given_up:
-        cause = (
-            f"this job outgrew the time or memory of the method {' and '.join(map(repr, given_up))}; {cause}"
-        )
+        cause = f"this job outgrew the time or the memory of {' and '.join(map(repr, given_up))}, and {cause}"
     return TooLargeError.of(
         f"{cause} in its largest patch (of {len(loads):,}), and there is room for {show_bytes(room)}. Give a "
         "threshold or lower it, lower max_dim, use a cover with more patches, or raise memory_limit",

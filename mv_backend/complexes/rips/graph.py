@@ -28,6 +28,14 @@ def edge_work(max_dim: int) -> float:
     return 0.5 + 0.6 * min(max_dim, 4)
 
 
+def link_factor(vertices: float, edges: float, max_dim: int) -> float:
+    """How many times the work of `flag_load` the edges take, as their links grow with the degree.
+
+    In a small graph a link is a few words of bits, however many vertices it has.
+    """
+    return 1.5 + min(2 * edges / max(vertices, 1) / 80, vertices / 5000) if max_dim else 1.5
+
+
 def can_be_cut(vertices: float, edges: float) -> bool:
     """With more edges, any patch holds nearly everything."""
     return edges < vertices**2 / 8

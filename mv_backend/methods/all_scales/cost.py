@@ -19,13 +19,13 @@ FAINT = 2.0**-800
 PROBES, MOST_ROWS, MOST_AXES = 24, 4000, 24
 
 #: The work for one point among 10,000 on a surface in space, and its growth with each further dimension.
-SURFACE_WORK, GROWTH = 125, 2.5
+SURFACE_WORK, GROWTH = 90, 2.5
 #: On a curve, the work for one point of H0 alone and of H1.
-LEAST_POINT_WORK = 10, 50
+LEAST_POINT_WORK = 6, 30
 #: Once the tree prunes nothing, the work for a pair of points.
 PAIR_WORK = 2.5
 #: The part of the work that finds the births, and so H0.
-SEARCH_SHARE = 0.2
+SEARCH_SHARE = 0.25
 
 #: For each point: the tree's nodes, each coordinate of its boxes, and the columns of a surface.
 NODE_BYTES, AXIS_BYTES, COLUMN_BYTES = 130, 32, 150
@@ -63,7 +63,7 @@ def local_dimension(points: Numbers, magnitude: float) -> float:
 
 def expected_load(points: Floats, magnitude: float, max_dim: int) -> Load:
     size, axes = points.shape
-    dimension = min(max(local_dimension(points, magnitude), 1.5), MOST_AXES)
+    dimension = min(max(local_dimension(points, magnitude), 1), MOST_AXES)
     per_point = SURFACE_WORK * GROWTH ** (dimension - 2) * (size / 1e4) ** (0.05 * dimension)
     by_tree, by_pairs = size * per_point, PAIR_WORK * size**2
     # The lesser of the two, with a smooth change between them. A distance has a fixed cost of seven axes.
@@ -71,5 +71,5 @@ def expected_load(points: Floats, magnitude: float, max_dim: int) -> Load:
     memory = size * (NODE_BYTES + AXIS_BYTES * max(axes, 2))
     if max_dim == 0:
         return Load(2 * size, work * SEARCH_SHARE, memory)
-    memory += size * COLUMN_BYTES * (min(dimension, FULLEST) - 1) ** 2
+    memory += size * COLUMN_BYTES * (min(max(dimension, 1.5), FULLEST) - 1) ** 2
     return Load(size * (1 + dimension / 2), work, memory + min(size * QUEUE_BYTES, MOST_QUEUE_BYTES))

@@ -19,8 +19,8 @@ from .solution import Bars, Pairs
 
 #: The points whose searches foretell the work of all, and the largest share of the cloud that they may be.
 PILOT, PILOT_SHARE = 64, 1 / 4
-#: A surface has this many births for each point. From there on, the columns cost more than the search.
-SURFACE_BIRTHS = 0.25
+#: A surface has this many births for each point. From there on, columns cost this many searches, or more.
+SURFACE_BIRTHS, COLUMNS_PER_SEARCH = 0.25, 2.5
 #: A task should be worth its dispatch (3 ms), and a few dozen for each worker even out their loads.
 TASK_WORK, TASKS_PER_WORKER = 3e4, 24
 #: An edge with an empty lune takes about this many bytes, from the search to its bar.
@@ -43,8 +43,8 @@ class AllScales(Direct):
     """
 
     name, serial_share = "all-scales", 0.2
-    #: The work beyond which it gives up, as soon as it can tell.
-    patience = math.inf
+    #: The work that the pilot must not foretell, and that beyond which it gives up as soon as it can tell.
+    promise = patience = math.inf
     #: Whether another method fits, and takes over if it does.
     has_rival = False
     #: Whether to compress at every chance. It is slow, and lets small inputs test what large ones rely on.
@@ -91,7 +91,7 @@ class AllScales(Direct):
         edges, spent = self._find_empty_lunes(tree, workers, search_work, patience)
         merges, merged, births = tree.forest(edges)
         births = births if with_loops else births[:0].copy()
-        if _least_work(spent, len(births) / max(tree.size, 1)) > patience:
+        if _foretold(spent, len(births) / max(tree.size, 1)) > patience:
             raise GaveUp("there are too many births")
         limits = patience - spent, self.spare - EDGE_BYTES * len(births)
         reduction = _scales.Reduction(tree, births, self._threshold, self.job.field, *limits, self.eager)
@@ -106,13 +106,13 @@ class AllScales(Direct):
         """Search from a few points, and give up if that shows the whole job to be too long or too large."""
         if (step := tree.size // PILOT) < 1 / PILOT_SHARE:
             return
-        allowed, most = self.patience / step, self._most_edges // step
+        allowed, most = self.promise / step, self._most_edges // step
         edges, spent = tree.empty_lunes(step // 2, tree.size, step, self._threshold, allowed, most)
         if len(edges) > most:
             raise OutOfRoom("too many loops are born")
         # A spanning tree takes one edge for each point, and the others are births.
         births_per_point = max(len(edges) * step / tree.size - 1, 0) if self.job.max_dim else 0
-        if _least_work(spent, births_per_point) > allowed:
+        if _foretold(spent, births_per_point) > allowed:
             raise GaveUp("the search for births would take too long")
 
     def _find_empty_lunes(
@@ -152,9 +152,9 @@ def _reduce(reduction: _scales.Reduction, births: int, workers: Workers, work: f
         raise GaveUp("the reduction would take too long")
 
 
-def _least_work(search: float, births_per_point: float) -> float:
+def _foretold(search: float, births_per_point: float) -> float:
     """A low guess at the work of the whole job, from that of the search for births."""
-    return search * (1 + min(births_per_point / SURFACE_BIRTHS, 1))
+    return search * (1 + COLUMNS_PER_SEARCH * min(births_per_point / SURFACE_BIRTHS, 1))
 
 
 def _stops(count: int, work: float, workers: Workers) -> list[int]:

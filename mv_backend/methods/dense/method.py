@@ -11,8 +11,7 @@ from mv_backend.methods.protocol import GaveUp
 from mv_backend.workers import Workers
 
 from .forest import find_forest
-from .loops import ADD_WORK, find_loops
-from .passes import READING_WORK
+from .loops import find_loops
 from .solution import Classes, DenseSolution
 
 #: Keys that take more work than this are kept for later passes, if there is room.
@@ -20,7 +19,9 @@ WORTH_KEEPING = 0.015
 #: So are keys that take half as much, if there are at most this many: 256 MB.
 FEW_KEYS = 1 << 25
 #: For one pair of vertices, beside its key: the work of H0 alone and of H1, on typical data.
-PAIR_WORK = 0.02, 0.4
+PAIR_WORK = 0.03, 0.35
+#: Under a threshold, the work for a pair that is no edge, and what an edge adds.
+SCAN_WORK, EDGE_WORK = 0.015, 1.2
 #: The work of setting up, and of turning the pairs into bars.
 START_WORK = 3000
 #: The share of all edges that a pass gathers. More would often overshoot the last death by far, and
@@ -39,7 +40,7 @@ class Dense(Direct):
 
     name, serial_share = "dense", 0.4
     #: The work for each pair of vertices, if its key is at hand and it is no edge.
-    LEAST_PAIR_WORK = READING_WORK
+    LEAST_PAIR_WORK = SCAN_WORK
 
     def __init__(self, job: Job, keys: Keys, threshold: float, edges: float = 1) -> None:
         """`edges` is the share of all pairs that are within the threshold."""
@@ -57,7 +58,7 @@ class Dense(Direct):
             )
             self._share = min(max(spare / (2 * EDGE_BYTES * pairs), PASS_SHARES[0]), PASS_SHARES[1])
             memory += (PAIR_BYTES + EDGE_BYTES * min(self._share, edges) + 8 * self._keep) * pairs
-        work = pairs * (keys.pair_work + min(PAIR_WORK[job.max_dim], READING_WORK + ADD_WORK * edges))
+        work = pairs * (keys.pair_work + min(PAIR_WORK[job.max_dim], SCAN_WORK + EDGE_WORK * edges))
         self.load = Load(size + min(self._share, edges) * pairs, START_WORK + work, memory)
 
     def find(self, workers: Workers) -> DenseSolution:
