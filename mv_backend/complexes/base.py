@@ -129,6 +129,10 @@ class Complex(ABC):
         """The complex on some ascending vertices, which are numbered from 0."""
         raise NotImplementedError
 
+    def imprint(self) -> bytes:
+        """What changes if the user edits an array that the complex has not copied."""
+        return b""
+
     def arguments(self) -> dict[str, object]:
         """The keywords, as plain values and arrays, with which this class makes the same complex again.
 

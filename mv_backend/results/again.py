@@ -22,6 +22,8 @@ class Again(Solution):
     `patches` holds, for some dimensions, the one patch of each bar, for a result whose input is gone.
     """
 
+    imprint = b""  #: That of the input, once it has given the same bars again.
+
     def __init__(self, job: Job, diagrams: list[Floats], patches: dict[int, Ints] | None = None) -> None:
         self._job, self.diagrams, self.patches = job, diagrams, patches or {}
 
@@ -33,6 +35,7 @@ class Again(Solution):
             complex.refuse()
         found = solve(self._job.replace(with_cells=True, cache=None, progress="auto"))
         assert found.solution is not None
+        self.imprint = complex.imprint()
         pairs = zip(self.diagrams, found.diagrams, strict=True)
         return found.solution, [match_bars(*pair, complex.rounding) for pair in pairs]
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from mv_backend._arrays import Int32s, Ints
 from mv_backend.complexes import Complex
+from mv_backend.complexes.base import input_changed
 from mv_backend.covers import Cover, Load, Nerve
 from mv_backend.cycles import TightCycles
 from mv_backend.cycles.cells import cells_of
@@ -43,10 +44,12 @@ class PersistenceResult:
     _summary: ClassVar[Callable[["PersistenceResult"], str]]
     _tight_cycles: TightCycles | None = None
 
-    def __init__(self, job: Job, answer: Answer) -> None:
+    def __init__(self, job: Job, answer: Answer, imprint: bytes | None = None) -> None:
         self._job, (self.method, self.diagrams, solution, self._nerve) = job, answer
         self.max_dim, self.field = job.max_dim, job.field
         self._locations: Solution = solution or Again(job, [bars.copy() for bars in self.diagrams])
+        # Tight cycles read the input itself. A tiny job's imprint waits until it is computed again.
+        self._imprint = job.complex.imprint() if imprint is None and solution else imprint
 
     @property
     def complex(self) -> Complex:
@@ -170,8 +173,12 @@ class PersistenceResult:
         """What finds tight cycles, and the row and the value by which it knows this bar and this moment."""
         value, locations = self._moment(d, row, at), self._locations
         is_birth = value == self._locations.diagrams[d][row, 0]
-        if isinstance(locations, Again):
-            locations, row = locations.recomputed(d, row)
+        imprint = self._imprint
+        if isinstance(again := locations, Again):
+            locations, row = again.recomputed(d, row)
+            imprint = again.imprint
+        if self.complex.imprint() != imprint:
+            raise input_changed()
         if self._tight_cycles is None:
             self._tight_cycles = TightCycles(cells_of(self.complex, self.cover.size), locations, self.field)
         # The release that made a pickle may have rounded the ends of the bar differently.

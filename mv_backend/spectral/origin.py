@@ -51,6 +51,7 @@ class Origin:
 
     def __init__(self, plan: Plan, glued: Glued, top_deaths: bool, sweep: Sweep | None) -> None:
         self.plan, self._glued, self._top_deaths, self._first_sweep = plan, glued, top_deaths, sweep
+        self.imprint = plan.complex.imprint()
 
     @property
     def complex(self) -> Complex:
@@ -67,7 +68,8 @@ class Origin:
         plan = self.plan
         job = Job(plan.complex, plan.max_dim, plan.nerve, plan.field)
         if diagrams is None:
-            return PersistenceResult(job, answer_of_sweep(self._sweep)._replace(solution=self._locations))
+            answer = answer_of_sweep(self._sweep)._replace(solution=self._locations)
+            return PersistenceResult(job, answer, self.imprint)
         return PersistenceResult(
             job, Answer("sweep", [bars.copy() for bars in diagrams], None, lambda: plan.nerve)
         )

@@ -9,6 +9,7 @@ from scipy import sparse
 from mv_backend._arrays import Floats, Int32s, Ints
 from mv_backend.barcode import BarcodeBasis, Morphism, modular
 from mv_backend.barcode.modular import Matrix
+from mv_backend.complexes.base import input_changed
 from mv_backend.covers import TooLargeError
 from mv_backend.cycles.cells import Level, cells_of
 
@@ -39,6 +40,7 @@ class Zeroth:
 
     def __init__(self, origin: Origin) -> None:
         self._plan = plan = origin.plan
+        self._imprint = origin.imprint
         self._cells = cells_of(origin.complex, plan.cover.size)
         self._places: dict[tuple[int, int], _Place] = {}
 
@@ -52,6 +54,8 @@ class Zeroth:
     def _place(self, p: int, q: int) -> _Place:
         if (p, q) not in self._places:
             self._check_size(self._expected)
+            if self._plan.complex.imprint() != self._imprint:
+                raise input_changed()
             nerve, levels, count = self._plan.nerve, [], 0
             simplices = [k for k, simplex in enumerate(nerve.simplices) if len(simplex) == p + 1 and q >= 0]
             for k in simplices:

@@ -14,6 +14,7 @@ from mv_backend.covers import Budget, Cover, Load
 from mv_backend.covers.blocks import BlockCover, count_blocks
 from mv_backend.covers.given import check_range, complete
 from mv_backend.inputs.arrays import as_sliceable, in_memory
+from mv_backend.inputs.imprint import imprint
 from mv_backend.inputs.scalars import check_size
 
 from .block import Block, Negated, cut_block, reject_nan
@@ -78,6 +79,9 @@ class Cubical(Complex):
         self.is_on_disk = not in_memory(self.array)
         if not self.is_on_disk and self.array.dtype.kind == "f" and math.isnan(self.array[:].max(initial=0)):
             reject_nan(self.array[:], [np.arange(length) for length in self.shape])
+
+    def imprint(self) -> bytes:
+        return imprint(self.array)
 
     def arguments(self) -> dict[str, object]:
         return {

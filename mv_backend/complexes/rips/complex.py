@@ -14,6 +14,7 @@ from mv_backend.covers import Budget, Cover, Load
 from mv_backend.inputs import DenseMatrix, Metric, MetricLike, SparseMatrix, read_matrix, read_metric
 from mv_backend.inputs.arrays import in_memory, open_array
 from mv_backend.inputs.box import read_box, wrapped
+from mv_backend.inputs.imprint import imprint
 from mv_backend.inputs.metrics import Rows
 from mv_backend.inputs.points import finite_points, sample_places
 from mv_backend.inputs.scalars import check_bound
@@ -43,7 +44,7 @@ class Rips(Complex):
     Parameters
     ----------
     points : array of shape (n, d), or a matrix of distances
-        With ``metric="precomputed"``: a square matrix, a ragged lower triangle, a condensed one as
+        With ``metric="precomputed"``: a square matrix, a ragged triangle, a condensed one as
         ``pdist`` gives, a sparse matrix, or a networkx graph with its "weight"s, or 1. The diagonal
         holds the vertices' births, and an infinite or missing entry is no edge.
         The data is not copied, so leave it unchanged.
@@ -146,6 +147,9 @@ class Rips(Complex):
             return self._form.edges()
         graph = self._form.graph()
         return graph.simplices[1], graph.values[1]
+
+    def imprint(self) -> bytes:
+        return imprint(self.matrix.array if isinstance(self.matrix, DenseMatrix) else self.points)
 
     def arguments(self) -> dict[str, object]:
         """A function that cannot be pickled is replaced by the edges that it gave, in a sparse matrix."""
