@@ -38,17 +38,17 @@ ONE_PIECE = Load(cells=7e6, work=110_000, memory=math.inf)
 MOST_WORKERS_FOR_IMAGES = 16
 #: With more coordinates and a higher intrinsic dimension, a search tree has to compare nearly all pairs.
 TREE_COORDINATES, TREE_DIMENSION = 32, 9
-#: A search tree's work for one coordinate of one edge. It compares several pairs for each edge that it finds.
-SEARCH_WORK = 0.004
 #: The dense method keeps a few bits for each pair, however few are edges. It is not worth its speed if it
 #: takes more than these bytes, and more than this many times the sweep's memory.
 MODEST_MEMORY, WASTEFUL = 100e6, 4
-#: The work of the method for all scales is hard to foresee. It is tried if it promises this share of the
-#: dense method's, and goes on past its pilot if that bears the promise out.
-PROMISING = 0.35
-#: It is given up at this multiple of its rival's expected work. Only long loops take it that far, and those
-#: cost the rival a multiple of what was expected too.
-PATIENCE = 1.0
+#: The method for all scales is tried if it promises this share of the dense method's work, and goes on if
+#: its pilot bears the promise out. That of H0 is easy to foresee, and that of H1 is not.
+PROMISING = 1.0, 0.35
+#: Where the dense method does not fit, or squares need the tree's scaling, it may promise this multiple.
+LAST_CHANCE = 2.0
+#: It is given up at this multiple of its promise. Only long loops take it that far, and those cost its rival
+#: a multiple of what was expected too.
+PATIENCE = 3.0
 
 
 def solve(job: Job) -> Answer:
@@ -118,11 +118,11 @@ def _for_all_pairs(job: Job, rips: Rips) -> tuple[list[Direct], Load | None]:
     """Up to H1, a threshold adds the sweep to the choices, and makes no other method slower."""
     size, axes = rips.n_vertices, 0 if rips.points is None else rips.points.shape[1]
     pairs = size * size / 2
-    if flag_load(size, pairs, job.max_dim).work + SEARCH_WORK * axes * pairs < START_WORK:
+    if flag_load(size, pairs, job.max_dim).work + rips.search_work(pairs) < START_WORK:
         return [], None
     edges = rips.count_edges()
     swept = flag_load(size, edges, job.max_dim)
-    sweep_work = swept.work * link_factor(size, edges, job.max_dim) + SEARCH_WORK * axes * edges
+    sweep_work = swept.work * link_factor(size, edges, job.max_dim) + rips.search_work(edges)
     if not _has_search_tree(rips, axes):
         sweep_work = math.inf
     elif sweep_work < size * min(LEAST_POINT_WORK[job.max_dim], size * Dense.LEAST_PAIR_WORK):
@@ -137,11 +137,12 @@ def _for_all_pairs(job: Job, rips: Rips) -> tuple[list[Direct], Load | None]:
     methods: list[Direct] = [dense] if is_dense else []
     if rips.cloud is not None:
         tree = AllScales(job, rips.cloud, rips.magnitude, rips.threshold)
-        # Where the dense method does not fit, or squares need the tree's scaling, any chance is worth a try.
-        promise = dense.load.work * (PROMISING if dense.fits and rips.has_safe_scale else 1 / PROMISING)
-        if tree.fits and tree.load.work < (promise := min(promise, sweep_work)):
-            tree.promise, tree.patience = promise, promise * PATIENCE / PROMISING
-            tree.has_rival = is_dense or sweep_fits
+        if dense.fits and rips.has_safe_scale:
+            promise = min(PROMISING[job.max_dim] * dense.most_work, dense.load.work, sweep_work)
+        else:
+            promise = min(LAST_CHANCE * dense.most_work, sweep_work)
+        if tree.fits and tree.load.work < promise:
+            tree.promise, tree.patience, tree.has_rival = promise, PATIENCE * promise, is_dense or sweep_fits
             methods.insert(0, tree)
     return methods, None if sweep_fits else dense.load
 

@@ -36,6 +36,10 @@ MOST_READ = 1 << 24
 SAMPLE_POINTS = 48, 300
 #: Fewer edges than this among them may be chance, so a cloud's search tree is asked about a larger sample.
 TELLING_EDGES = 10
+#: A search tree compares this many pairs for each edge and for each point, at this work for each coordinate.
+PAIRS_PER_EDGE, PAIRS_PER_POINT, COORDINATE_WORK = 3, 60, 0.002
+#: The work for an edge that is found outside the kernels, and sorted.
+LISTING_WORK = 2
 
 
 class Rips(Complex):
@@ -210,6 +214,12 @@ class Rips(Complex):
         ):
             return self._form.count_edges()
         return float(is_edge.sum()) / max(len(is_edge), 1) * size * size / 2
+
+    def search_work(self, edges: float) -> float:
+        """What the sweep spends on finding so many edges with a search tree."""
+        axes, pairs = 0 if self.points is None else self.points.shape[1], self.n_vertices**2 / 2
+        compared = min(PAIRS_PER_EDGE * edges + PAIRS_PER_POINT * self.n_vertices, pairs)
+        return COORDINATE_WORK * axes * compared + (LISTING_WORK * edges if self.cloud is None else 0)
 
     def _mv_sample_(self, max_dim: int) -> Sample | None:
         if type(self.cloud) is np.ndarray:

@@ -33,7 +33,7 @@ def link_factor(vertices: float, edges: float, max_dim: int) -> float:
 
     In a small graph a link is a few words of bits, however many vertices it has.
     """
-    return 1.5 + min(2 * edges / max(vertices, 1) / 80, vertices / 5000) if max_dim else 1.5
+    return 1.5 + min(2 * edges / max(vertices, 1) / 80, vertices / 5000) if max_dim else 2.5
 
 
 def can_be_cut(vertices: float, edges: float) -> bool:

@@ -21,7 +21,7 @@ PROBES, MOST_ROWS, MOST_AXES = 24, 4000, 24
 #: The work for one point among 10,000 on a surface in space, and its growth with each further dimension.
 SURFACE_WORK, GROWTH = 90, 2.5
 #: On a curve, the work for one point of H0 alone and of H1.
-LEAST_POINT_WORK = 6, 30
+LEAST_POINT_WORK = 4, 15
 #: Once the tree prunes nothing, the work for a pair of points.
 PAIR_WORK = 2.5
 #: The part of the work that finds the births, and so H0.
@@ -65,6 +65,7 @@ def expected_load(points: Floats, magnitude: float, max_dim: int) -> Load:
     size, axes = points.shape
     dimension = min(max(local_dimension(points, magnitude), 1), MOST_AXES)
     per_point = SURFACE_WORK * GROWTH ** (dimension - 2) * (size / 1e4) ** (0.05 * dimension)
+    per_point *= min(dimension / 2, 1)  # On a curve, hardly any loop is born.
     by_tree, by_pairs = size * per_point, PAIR_WORK * size**2
     # The lesser of the two, with a smooth change between them. A distance has a fixed cost of seven axes.
     work = by_tree * by_pairs / max(by_tree + by_pairs, 1) * (axes + 7) / 10

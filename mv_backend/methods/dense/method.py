@@ -19,7 +19,7 @@ WORTH_KEEPING = 0.015
 #: So are keys that take half as much, if there are at most this many: 256 MB.
 FEW_KEYS = 1 << 25
 #: For one pair of vertices, beside its key: the work of H0 alone and of H1, on typical data.
-PAIR_WORK = 0.03, 0.35
+PAIR_WORK = 0.04, 0.35
 #: Under a threshold, the work for a pair that is no edge, and what an edge adds.
 SCAN_WORK, EDGE_WORK = 0.015, 1.2
 #: The work of setting up, and of turning the pairs into bars.
@@ -59,6 +59,8 @@ class Dense(Direct):
             self._share = min(max(spare / (2 * EDGE_BYTES * pairs), PASS_SHARES[0]), PASS_SHARES[1])
             memory += (PAIR_BYTES + EDGE_BYTES * min(self._share, edges) + 8 * self._keep) * pairs
         work = pairs * (keys.pair_work + min(PAIR_WORK[job.max_dim], SCAN_WORK + EDGE_WORK * edges))
+        #: The work with no threshold.
+        self.most_work = START_WORK + pairs * (keys.pair_work + PAIR_WORK[job.max_dim])
         self.load = Load(size + min(self._share, edges) * pairs, START_WORK + work, memory)
 
     def find(self, workers: Workers) -> DenseSolution:
