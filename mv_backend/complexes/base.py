@@ -69,11 +69,12 @@ class Forecast(NamedTuple):
 
 
 class Footprint(NamedTuple):
-    """What the sweep of a cover is expected to hold."""
+    """What the sweep of a cover is expected to hold, and to take."""
 
     peaks: list[float]  #: The bytes for each patch.
     bars: float  #: Those that are kept.
     waiting: float | None = None  #: The bytes for a vertex of an intersection, if a sample shows them.
+    slowdown: float = 1.0  #: How many times the work of the loads it takes, which count only the cells.
 
 
 def input_changed() -> ValueError:

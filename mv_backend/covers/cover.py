@@ -11,6 +11,8 @@ from mv_backend.workers.cache import Cache
 
 from .cuts import Cuts
 
+#: A unit of `Load.work` takes about this long on one core.
+SECONDS_PER_WORK = 1e-7
 #: In the units of `Load.work`. A job with less work ends before a second worker would have started.
 SMALL_WORK = 100_000
 

@@ -83,6 +83,11 @@ class Window:
     def correct(self, keys: Floats, /) -> None:
         """Give those edges their exact keys."""
 
+def forest_of_strips(
+    strips: Sequence[Floats], last_key: float, doubt: float, /
+) -> tuple[Int32s, Floats] | None:
+    """A minimum spanning forest, from all the strips in order; None if `doubt` leaves it open."""
+
 class ForestFilter:
     """Keeps the edges of strips, up to a key, that may belong to a minimum spanning forest."""
 

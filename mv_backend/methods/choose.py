@@ -28,8 +28,10 @@ from .union_find import UnionFind
 #: The small kernels take an array of up to this many entries. Beyond, a second worker is of use. In a batch
 #: the workers have other samples, until one is so large that it would keep them waiting.
 MOST_ENTRIES, MOST_ENTRIES_IN_BATCH = 1 << 17, 1 << 22
-#: They take a cloud whose distances have up to this many terms. A matrix product gets through more sooner.
-MOST_TERMS = 4_000_000
+#: They take a cloud whose distances have up to this many terms, for H0 and for H1. With more, a matrix product
+#: is quicker. A single cloud has at most this many points, as its working memory serves no other.
+MOST_TERMS = 4_000_000, 12_000_000
+MOST_POINTS = _small.MOST_POINTS, 320
 #: They take this many simplices, as their reduction grows faster than the size, or a graph with this many.
 MOST_SIMPLICES, MOST_IN_GRAPH = 1500, 20_000
 #: Within this work and these cells, no cover could pay and the memory needs no check.
@@ -41,6 +43,8 @@ TREE_COORDINATES, TREE_DIMENSION = 32, 9
 #: The dense method keeps a few bits for each pair, however few are edges. It is not worth its speed if it
 #: takes more than these bytes, and more than this many times the sweep's memory.
 MODEST_MEMORY, WASTEFUL = 100e6, 4
+#: With less work, the dense method is done before a look at the cloud's dimension could pay.
+WORTH_A_LOOK = 20_000
 #: The method for all scales is tried if it promises this share of the dense method's work, and goes on if
 #: its pilot bears the promise out. That of H0 is easy to foresee, and that of H1 is not.
 PROMISING = 1.0, 0.35
@@ -88,7 +92,7 @@ def is_small(kind: Kind, sample: Any, max_dim: int) -> bool:
     """Whether a single input goes to the small kernels."""
     if isinstance(kind, Clouds):
         terms = sample.size * len(sample) if kind.table is Table.POINTS else 0
-        return max_dim <= 1 and len(sample) <= _small.MOST_POINTS and terms <= MOST_TERMS
+        return max_dim <= 1 and len(sample) <= MOST_POINTS[max_dim] and terms <= MOST_TERMS[max_dim]
     if isinstance(kind, Arrays):
         return bool(sample.ndim <= 2 and sample.size <= MOST_ENTRIES)
     return kind.total <= (MOST_IN_GRAPH if kind.is_graph else MOST_SIMPLICES)
@@ -98,7 +102,7 @@ def most_in_batch(kind: Arrays | Clouds, max_dim: int) -> int:
     """The entries, or the terms, of the largest sample of a batch that goes to the small kernels."""
     if isinstance(kind, Arrays):
         return MOST_ENTRIES_IN_BATCH
-    return MOST_TERMS if max_dim <= 1 else 0
+    return MOST_TERMS[max_dim] if max_dim <= 1 else 0
 
 
 def _direct_methods(job: Job, sample: Sample | None) -> tuple[list[Direct], Load | None]:
@@ -135,7 +139,7 @@ def _for_all_pairs(job: Job, rips: Rips) -> tuple[list[Direct], Load | None]:
     is_wasteful = dense.load.memory > max(MODEST_MEMORY, WASTEFUL * (swept.memory + 16 * size * axes))
     is_dense = dense.fits and dense.load.work < sweep_work and not (job.max_dim and is_wasteful)
     methods: list[Direct] = [dense] if is_dense else []
-    if rips.cloud is not None:
+    if rips.cloud is not None and (dense.most_work > WORTH_A_LOOK or not rips.has_safe_scale):
         tree = AllScales(job, rips.cloud, rips.magnitude, rips.threshold)
         if dense.fits and rips.has_safe_scale:
             promise = min(PROMISING[job.max_dim] * dense.most_work, dense.load.work, sweep_work)

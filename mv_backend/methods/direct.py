@@ -7,12 +7,13 @@ import numpy as np
 from mv_backend._arrays import Int32s
 from mv_backend.barcode.diagrams import is_long
 from mv_backend.covers import Load
+from mv_backend.covers.cover import SECONDS_PER_WORK
 from mv_backend.sweep.plan import NEGLIGIBLE
 from mv_backend.workers import Workers, free_memory
 from mv_backend.workers.backends import choose_backend, count_cores
 
 from .job import Job
-from .protocol import SECONDS_PER_WORK, Answer, Cost, Solution, warn_if_long
+from .protocol import Answer, Cost, Solution, warn_if_long
 
 #: A method is stopped when it has taken about this many times its room.
 OVERDRAFT = 1.4

@@ -2,8 +2,9 @@
 
 import copy
 import math
-from typing import cast
+from typing import Any
 
+from mv_backend._arrays import Ints
 from mv_backend.complexes import Complex, as_complex
 from mv_backend.complexes.plain import Sample
 from mv_backend.covers import CoverLike, Nerve
@@ -11,7 +12,7 @@ from mv_backend.covers.given import read_cover
 from mv_backend.inputs.scalars import check_bound, check_field, check_integer
 from mv_backend.sweep import Plan, make_plan
 from mv_backend.workers import count_workers, free_memory
-from mv_backend.workers.cache import open_cache
+from mv_backend.workers.cache import Cache, open_cache
 from mv_backend.workers.progress import is_wanted
 
 #: No complex that fits in memory has homology this high, and each dimension makes every row wider.
@@ -25,6 +26,15 @@ class Job:
     result. `with_cells` says that the critical cells are wanted as well as the bars.
     """
 
+    cover: str | int | list[Ints] | Nerve = "auto"
+    n_jobs: int | None = None
+    progress: bool | str = "auto"
+    memory_limit: float | None = None
+    cache: Cache | None = None
+    #: Whether the choice of a cover, and so of the method, is ours.
+    is_automatic = True
+    #: Whether, on top of that, nothing calls for a plan: no bar to show, limit to keep or cache to fill.
+    is_casual = True
     _complex: Complex | None = None
 
     def __init__(
@@ -44,27 +54,25 @@ class Job:
             max_dim = check_integer(max_dim, "max_dim", 0)
             if max_dim > MOST_DIMENSIONS:
                 raise ValueError(f"max_dim must be at most {MOST_DIMENSIONS}, not {max_dim}")
-        if n_jobs is not None and (type(n_jobs) is not int or not n_jobs):
-            count_workers(n_jobs)
-        if memory_limit is not None and (memory_limit := check_bound(memory_limit, "memory_limit")) <= 0:
-            raise ValueError(f"memory_limit must be a positive number of bytes, not {memory_limit:g}")
         if type(min_persistence) is not float or not min_persistence >= 0:
             min_persistence = _check_min_persistence(min_persistence)
-        self.source, self.max_dim, self.field = source, max_dim, check_field(field)
-        self.n_jobs, self.progress, self.memory_limit = n_jobs, progress, memory_limit
-        self.min_persistence, self.with_cells = min_persistence, with_cells
-        self.cache = None if cache is None else open_cache(cache)
-        self.cover = (
-            cover if type(cover) is str and cover == "auto" or type(cover) is Nerve else read_cover(cover)
-        )
-        #: Whether the choice of a cover, and so of the method, is ours.
-        self.is_automatic = type(self.cover) is str
-        #: Whether, on top of that, nothing calls for a plan: no bar to show, limit to keep or cache to fill.
-        self.is_casual = (
-            (progress == "auto" or not is_wanted(progress, 0))
-            and self.is_automatic
-            and memory_limit is cache is None
-        )
+        self.source, self.max_dim, self.min_persistence = source, max_dim, min_persistence
+        self.field, self.with_cells = check_field(field), with_cells
+        if n_jobs is not None:
+            if type(n_jobs) is not int or not n_jobs:
+                count_workers(n_jobs)
+            self.n_jobs = n_jobs
+        if type(cover) is not str or cover != "auto":
+            self.cover = cover if isinstance(cover, Nerve) else read_cover(cover)
+            self.is_automatic = self.is_casual = isinstance(self.cover, str)
+        if progress != "auto":
+            self.progress, self.is_casual = progress, not is_wanted(progress, 0) and self.is_casual
+        if memory_limit is not None:
+            self.memory_limit, self.is_casual = check_bound(memory_limit, "memory_limit"), False
+            if self.memory_limit <= 0:
+                raise ValueError(f"memory_limit must be a positive number of bytes, not {memory_limit!r}")
+        if cache is not None:
+            self.cache, self.is_casual = open_cache(cache), False
 
     @property
     def complex(self) -> Complex:
@@ -75,8 +83,8 @@ class Job:
     @property
     def sample(self) -> Sample | None:
         """The input as a plain array, if it is one."""
-        source = self.source if hasattr(type(self.source), "_mv_sample_") else self.complex
-        return cast(Complex, source)._mv_sample_(self.max_dim)
+        source: Any = self.source if hasattr(type(self.source), "_mv_sample_") else self.complex
+        return source._mv_sample_(self.max_dim)
 
     @property
     def room(self) -> float:

@@ -10,8 +10,6 @@ from typing import NamedTuple, Protocol
 from mv_backend._arrays import Floats, Int32s
 from mv_backend.covers import Nerve
 
-#: A unit of work takes about this long on one core.
-SECONDS_PER_WORK = 1e-7
 #: Estimates can be several times too low, so a job that is expected to take this long may well take days.
 LONG_JOB = 4 * 3600
 

@@ -10,10 +10,11 @@ import numpy as np
 
 from mv_backend._arrays import Floats, Numbers
 from mv_backend.complexes.plain import Arrays, Clouds, Kind, Simplices
+from mv_backend.covers.cover import SECONDS_PER_WORK
 from mv_backend.kernels import _small
 
 from .job import Job
-from .protocol import SECONDS_PER_WORK, Answer, Cost, GaveUp
+from .protocol import Answer, Cost, GaveUp
 
 #: The work of a call, apart from its kernel.
 CALL_WORK = 100

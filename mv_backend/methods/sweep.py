@@ -3,15 +3,18 @@
 from functools import cached_property
 
 from mv_backend.covers import TooLargeError
+from mv_backend.covers.cover import SECONDS_PER_WORK
 from mv_backend.sweep import Plan, Swept, choose_tree, run_sweep, run_tree
 from mv_backend.sweep.locations import SweepLocations
 from mv_backend.sweep.logistics.footprint import peak_memory, wall_work
 from mv_backend.sweep.plan import checked_forecast
 
 from .job import Job
-from .protocol import SECONDS_PER_WORK, Answer, Cost, warn_if_long
+from .protocol import Answer, Cost, warn_if_long
 
 NAME = "sweep"
+#: The work of planning even the smallest job.
+START_WORK = 3000
 
 
 class Sweep:
@@ -36,8 +39,10 @@ class Sweep:
             work = guess.listing.work + guess.whole.work
             return Cost(NAME, 1, 1, guess.whole.cells, memory, SECONDS_PER_WORK * work)
         plan = vars(self).get("_plan") or job.plan(rough=True)
-        cells, seconds = sum(load.cells for load in plan.cover.loads), SECONDS_PER_WORK * wall_work(plan)
-        return Cost(NAME, len(plan.cover), len(plan.nerve), cells, peak_memory(plan), seconds)
+        expected = job.complex.footprint(plan.cover, job.max_dim, job.field, job.min_persistence)
+        seconds = SECONDS_PER_WORK * (START_WORK + expected.slowdown * wall_work(plan))
+        cells = sum(load.cells for load in plan.cover.loads)
+        return Cost(NAME, len(plan.cover), len(plan.nerve), cells, peak_memory(plan, expected), seconds)
 
     def solve(self) -> Answer:
         job = self._job

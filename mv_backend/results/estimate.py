@@ -1,6 +1,6 @@
 """What `estimate` returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from mv_backend.covers.cover import show_bytes
 
@@ -34,7 +34,7 @@ class Estimate:
     memory: int
     fits: bool
     method: str | None = None
-    seconds: float | None = None
+    seconds: float | None = field(default=None, compare=False)  # It may come from a clock.
 
     def __repr__(self) -> str:
         memory = show_bytes(self.memory)

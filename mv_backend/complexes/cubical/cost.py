@@ -13,8 +13,8 @@ from .block import read_block
 
 #: The bytes for each kind of cell at an entry, the least for an entry, and what periodic axes add to that.
 KIND_BYTES, LEAST_BYTES, PERIODIC_BYTES = 4, 16, 20
-#: The bytes for a bar, with the critical cells and gradient paths that come with it.
-BAR_BYTES = 270
+#: The bytes and the work for a bar, with the critical cells and gradient paths that come with it.
+BAR_BYTES, BAR_WORK = 270, 12
 #: The bars for each entry of an array that is not sampled. White noise has 0.35, and a smooth array none.
 USUAL_BARS = 0.2
 #: From this many entries on, a sample takes about a hundredth of the time of the job, or less.
@@ -36,8 +36,13 @@ def cubical_load(array: Sliceable, periodic: tuple[bool, ...], top_cells: bool) 
         boxes, entries = sample_bars(array, top_cells, len(shape) - 1)
         bars = max(map(len, boxes)) / entries  # The roughest block decides whether the job fits.
     padded = math.prod(length + 2 for length in shape) if all(shape) else 0
-    work = 0.1 + 0.02 * 3 ** len(shape)
-    return Load(math.prod(shape) * 2 ** len(shape), padded * work, array_bytes(shape, periodic, bars))
+    return Load(
+        math.prod(shape) * 2 ** len(shape), padded * _entry_work(shape), array_bytes(shape, periodic, bars)
+    )
+
+
+def _entry_work(shape: tuple[int, ...]) -> float:
+    return 0.1 + 0.02 * 3 ** len(shape)
 
 
 def array_footprint(
@@ -49,8 +54,9 @@ def array_footprint(
     whole = array_bytes(array.shape, periodic, len(bars) / sampled)
     whole *= LOW_DIMENSION_SHARE if max_dim + 1 < len(array.shape) else 1
     peaks = [cover.count_vertices(members) * whole / size for members in cover.members]
+    slowdown = 1.3 + BAR_WORK * len(bars) / sampled / _entry_work(array.shape)
     kept = np.count_nonzero(is_long(bars, least)) / sampled * size
-    return Footprint(peaks, kept, ENTRY_BYTES + ENTRY_BAR_BYTES * len(bars) / sampled)
+    return Footprint(peaks, kept, ENTRY_BYTES + ENTRY_BAR_BYTES * len(bars) / sampled, slowdown)
 
 
 def array_bytes(shape: tuple[int, ...], periodic: tuple[bool, ...], bars: float) -> float:

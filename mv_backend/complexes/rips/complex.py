@@ -22,7 +22,7 @@ from mv_backend.inputs.tensors import is_sparse
 
 from .cloud import Cloud
 from .crowding import crowded_load
-from .footprint import count_kept_bars
+from .footprint import count_kept_bars, slowdown
 from .graph import Flag, flag_load
 from .keys import Entries, Keys, has_safe_scale, keys_of_points
 from .matrix_edges import MatrixEdges
@@ -241,9 +241,11 @@ class Rips(Complex):
 
     def footprint(self, cover: Cover, max_dim: int, field: int, min_persistence: float) -> Footprint:
         found = super().footprint(cover, max_dim, field, min_persistence)
-        if len(cover) == 1:
-            return found
-        return found._replace(bars=count_kept_bars(self, self.points, cover, max_dim, field, min_persistence))
+        if len(cover) > 1:
+            found = found._replace(
+                bars=count_kept_bars(self, self.points, cover, max_dim, field, min_persistence)
+            )
+        return found._replace(slowdown=slowdown(self, cover, max_dim, field))
 
     def repeats(self) -> Repeats | None:
         found, points, matrix = None, self.points, self.matrix

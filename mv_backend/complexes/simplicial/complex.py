@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mv_backend._arrays import Bools, Floats, Int32s, Ints, Numbers
-from mv_backend.complexes.base import Complex, Request
+from mv_backend.complexes.base import Complex, Footprint, Request
 from mv_backend.complexes.plain import Sample, Simplices
 from mv_backend.covers import Budget, Cover, Load
 from mv_backend.covers.given import complete
@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 
 #: What reducing one simplex costs.
 SIMPLEX_LOAD = Load(1, 2.5, 130)
+#: Reading the complex in, and cutting its pieces out, make the job take this many times as long.
+SLOWDOWN = 1.7
 
 
 @dataclass(frozen=True)
@@ -188,6 +190,9 @@ class Simplicial(Complex):
 
     def most_load(self, max_dim: int) -> Load | None:
         return self._load(max_dim)
+
+    def footprint(self, cover: Cover, max_dim: int, field: int, min_persistence: float) -> Footprint:
+        return super().footprint(cover, max_dim, field, min_persistence)._replace(slowdown=SLOWDOWN)
 
     def whole_cover(self, load: Load) -> Cover:
         return Cover.whole(self.n_vertices, load, self._labels)

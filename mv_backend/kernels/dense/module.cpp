@@ -1,8 +1,10 @@
 // The `_dense` module. Its functions are described in kernels/_dense.pyi.
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include "common/prim.hpp"
 #include "common/python.hpp"
 #include "dense/distances.hpp"
 #include "dense/forest.hpp"
@@ -145,7 +147,21 @@ void bind_loops(nb::module_& module) {
       });
 }
 
+auto forest_of_strips(const std::vector<Keys>& strips, double last_key, double doubt) {
+  Buffer<const double*> rows;
+  for (const Keys& keys : strips) {
+    const Strip strip = read_strip(rows.size(), keys, kNone);
+    for (Index u = strip.first; u < strip.end; ++u) rows.push_back(strip.row(u));
+  }
+  KeyedEdges forest;
+  const auto key = [&](Index u, Index v) { return rows[u][v]; };
+  const bool is_sure =
+      without_gil([&] { return find_forest(checked_index(rows.size()), last_key, doubt, key, forest); });
+  return is_sure ? std::optional(to_arrays(forest)) : std::nullopt;
+}
+
 void bind_forest(nb::module_& module) {
+  module.def("forest_of_strips", forest_of_strips);
   nb::class_<ForestFilter>(module, "ForestFilter")
       .def(nb::init<Index, double, double>())
       .def("__len__", [](const ForestFilter& self) { return self.edges.size(); })

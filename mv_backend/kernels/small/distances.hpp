@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/lengths.hpp"
-#include "common/sort.hpp"
+#include "common/prim.hpp"
 #include "small/sample.hpp"
 
 namespace mv::small {
@@ -59,21 +59,8 @@ class Distances {
   // others.
   const Buffer<Edge>& sorted_forest(double threshold) {
     if (threshold < 0) throw Declined();
-    edges_.resize(size_);  // The first `left` lead to the vertices that are not reached yet, as their `u`.
-    for (Index u = 0; u < size_; ++u) edges_[u] = {kInfinity, u, u};
-    sorted_.clear();
-    for (std::size_t left = size_, nearest = 0; left;) {
-      const auto [value, u, v] = std::exchange(edges_[nearest], edges_[left - 1]);
-      if (value <= threshold && value < kInfinity) sorted_.push_back({value, std::max(u, v), std::min(u, v)});
-      double least = kInfinity;
-      --left, nearest = 0;
-      for (std::size_t k = 0; k < left; ++k) {
-        Edge& edge = edges_[k];
-        if (const double length = between(u, edge.u); length < edge.value) edge.value = length, edge.v = u;
-        if (edge.value < least) least = edge.value, nearest = k;
-      }
-    }
-    sort_by_value(sorted_);
+    find_forest(
+        static_cast<Index>(size_), threshold, 0, [&](Index u, Index v) { return row(u)[v]; }, sorted_);
     return sorted_;
   }
 

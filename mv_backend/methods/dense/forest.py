@@ -1,4 +1,4 @@
-"""H0 alone: a minimum spanning forest, from one pass over the strips and in memory linear in the points."""
+"""H0 alone: a minimum spanning forest. Of many points, it takes one pass and linear memory."""
 
 from functools import partial
 
@@ -11,6 +11,8 @@ from mv_backend.workers import Workers
 
 from .passes import Passes, Strips
 
+#: Up to here all the keys stay in the processor's cache, and Prim's algorithm is quicker than the filter.
+FEW_VERTICES = 900
 #: Each task first has to learn the forest, which this many rows repay. The number of tasks does not depend
 #: on the workers, so neither does the choice among tied edges.
 ROWS_PER_TASK, MOST_TASKS = 1000, 64
@@ -19,7 +21,20 @@ MOST_EDGES_PER_VERTEX = 4
 
 
 def find_forest(keys: Keys, last_key: float, workers: Workers) -> tuple[Int32s, Floats]:
-    """The forest's edges and their keys."""
+    """The forest's edges, and the keys that strips gave them or their exact ones."""
+    if keys.size <= FEW_VERTICES and (found := _by_prim(keys, last_key)):
+        return found
+    return _by_filter(keys, last_key, workers)
+
+
+def _by_prim(keys: Keys, last_key: float) -> tuple[Int32s, Floats] | None:
+    """None if keys are in doubt where it matters."""
+    strips = [keys.strip(rows, np.empty((len(rows), rows.stop))) for rows in keys.strips()]
+    found = _dense.forest_of_strips(strips, last_key + keys.doubt, keys.doubt)
+    return None if found is None or keys.doubt and (found[1] > last_key - keys.doubt).any() else found
+
+
+def _by_filter(keys: Keys, last_key: float, workers: Workers) -> tuple[Int32s, Floats]:
     # Every task gets strips from all over, and reads the last first: those rows have an edge to every vertex.
     strips = keys.strips()[::-1]
     count = (

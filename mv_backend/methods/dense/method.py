@@ -23,7 +23,7 @@ PAIR_WORK = 0.04, 0.35
 #: Under a threshold, the work for a pair that is no edge, and what an edge adds.
 SCAN_WORK, EDGE_WORK = 0.015, 1.2
 #: The work of setting up, and of turning the pairs into bars.
-START_WORK = 3000
+START_WORK = 2000
 #: The share of all edges that a pass gathers. More would often overshoot the last death by far, and
 #: less is only for want of memory, as it takes more passes.
 PASS_SHARES = 1 / 64, 1 / 8

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from mv_backend._arrays import Floats, Int32s, Ints, Numbers
-from mv_backend.barcode.diagrams import bar_order
+from mv_backend.barcode.diagrams import bar_order, merge_bars
 from mv_backend.barcode.filtered import FilteredHomology
 from mv_backend.methods.protocol import Solution
 
@@ -29,28 +29,43 @@ class DenseSolution(Solution):
     ) -> None:
         self._size, self._forest, self._classes, self._field = len(births), forest, classes, field
         self._vertices = np.flatnonzero(births < np.inf).astype(np.int32)
-        self._components = _homology_of_forest(
-            births[self._vertices], np.searchsorted(self._vertices, forest), lengths, field
-        )
-        bars = [self._components.bars[0], *([classes.bars] if classes else [])]
-        orders = list(map(bar_order, bars))
-        #: For each row of each diagram, its number among the bars as they were found.
-        self._numbers = [
-            order[found[order, 0] < found[order, 1]] for found, order in zip(bars, orders, strict=True)
-        ]
-        self.diagrams = [found[numbers] for found, numbers in zip(bars, self._numbers, strict=True)]
+        self._births, self._lengths = births[self._vertices], lengths
+        self.diagrams = [self._component_bars(), *([classes.bars[self._loops]] if classes else [])]
+
+    def _component_bars(self) -> Floats:
+        births = self._births
+        if (births != births[:1]).any():
+            return merge_bars([self._components.bars[0]])
+        # Where all are born at once, the forest's lengths are the deaths, whichever component each ends.
+        bars = np.full((len(births), 2), np.inf)
+        bars[:, 0], bars[: len(self._lengths), 1] = births, np.sort(self._lengths)
+        return bars[bars[:, 0] < bars[:, 1]]
+
+    @cached_property
+    def _components(self) -> FilteredHomology:
+        ends = np.searchsorted(self._vertices, self._forest)
+        return _homology_of_forest(self._births, ends, self._lengths, self._field)
+
+    @cached_property
+    def _loops(self) -> Ints:
+        """For each row of the diagram of H1, the number of its class."""
+        assert self._classes is not None
+        order = bar_order(bars := self._classes.bars)
+        return order[bars[order, 0] < bars[order, 1]]
 
     def critical(self, q: int) -> Int32s:
         if q and self._classes:
-            return self._classes.edges[self._numbers[1]]
+            return self._classes.edges[self._loops]
         vertices = np.column_stack([self._vertices, np.full_like(self._vertices, -1)])
         cells = np.concatenate([vertices, self._forest, np.full((1, 2), -1, dtype=np.int32)])
-        return cells[self._components.ends(0)[self._numbers[0]]]
+        return cells[self._components.ends(0)[bar_order(self._components.bars[0])]]
 
     def cycle(self, q: int, row: int) -> tuple[Int32s, Int32s]:
         if q and self._classes:
-            return self._loop(self._classes, int(self._numbers[1][row]))
-        _, vertices, coefficients = self._components.representatives(0, self._numbers[0][[row]])
+            return self._loop(self._classes, int(self._loops[row]))
+        _, vertices, coefficients = self._components.representatives(
+            0, bar_order(self._components.bars[0])[[row]]
+        )
         order = np.argsort(vertices)
         return self._vertices[vertices[order], None], coefficients[order]
 

@@ -13,13 +13,15 @@ from mv_backend.covers import Load
 from mv_backend.kernels import _small
 from mv_backend.methods.direct import Direct
 from mv_backend.methods.job import Job
-from mv_backend.methods.protocol import Solution
+from mv_backend.methods.protocol import Cost, Solution
 from mv_backend.workers import Task, Workers
 
 from .regions import component_cycle, loop_cycle
 
 #: For each entry of a signal and of an image: its work, and its bytes at the peak if it is white noise.
 WORK, BYTES = {1: 0.04, 2: 0.06}, {1: 12, 2: 32}
+#: The further work for each bar, and the entries of a window in which an estimate counts them.
+BAR_WORK, WINDOW_ENTRIES = {1: 0.25, 2: 2.0}, 2500
 #: An array with fewer entries is done before a second worker has started.
 FEW_ENTRIES = 1 << 17
 #: The kernel numbers the entries of the framed array with 31 bits.
@@ -43,6 +45,20 @@ class UnionFind(Direct):
     def offer(cls, job: Job, kind: Arrays, array: Numbers) -> "UnionFind | None":
         takes = array.ndim <= 2 and array.size and 3 * (array.size + 2) <= MOST_FRAMED
         return cls(job, kind, array) if takes else None
+
+    def cost(self) -> Cost:
+        """Noise takes several times as long as a smooth array, so the bars of a few windows are counted."""
+        side, starts = (
+            round(WINDOW_ENTRIES ** (1 / self.array.ndim)),
+            np.outer([0.1, 0.45, 0.8], self.array.shape),
+        )
+        windows = [self.array[tuple(slice(int(k), int(k) + side) for k in start)] for start in starts]
+        found = [
+            _small.pair_array(w.astype(float), self.top_cells, self.superlevel, 2, 0) or [] for w in windows
+        ]
+        bars = sum(len(part) for diagrams in found for part in diagrams) / sum(w.size for w in windows)
+        work = 1.5 * self.load.work + BAR_WORK[self.array.ndim] * bars * self.array.size
+        return super().cost()._replace(seconds=self._seconds(work))
 
     def find(self, workers: Workers) -> "ArraySolution":
         # A long signal has nearly as many bytes of bars as of entries, so their places wait until asked for.

@@ -1,5 +1,6 @@
 """The peak memory, beyond its input, and the time that a plan is expected to take."""
 
+from mv_backend.complexes.base import Footprint
 from mv_backend.sweep.plan import Plan
 from mv_backend.workers.backends import count_cores, workers_are_local
 
@@ -21,10 +22,9 @@ def wall_work(plan: Plan) -> float:
     return max((sum(tasks) + glue / 2) / workers, max(tasks)) + glue / 2
 
 
-def peak_memory(plan: Plan) -> float:
+def peak_memory(plan: Plan, expected: Footprint) -> float:
     """That of the patches in progress, the chains and generators between them, the bars, and the cover."""
     cover, nerve = plan.cover, plan.nerve
-    expected = plan.complex.footprint(cover, plan.max_dim, plan.field, plan.min_persistence)
     patches = sum(sorted(expected.peaks, reverse=True)[: plan.workers])
     if len(cover) == 1:
         return patches
