@@ -1,4 +1,8 @@
-"""The sweep: one task for each simplex of the nerve, in waves, and the complex that glues their results."""
+"""The sweep: one task for each simplex of the nerve, in waves, and the complex that glues their results.
+
+"The paper" is Álvaro Torras Casas, Distributing Persistent Homology via Spectral Sequences. The sections,
+definitions, propositions and equations that are cited here are its own.
+"""
 
 from .glue import GluedComplex
 from .logistics.tree import choose_tree

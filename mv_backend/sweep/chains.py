@@ -1,5 +1,7 @@
 """Chains as they travel between tasks: int32 rows, one for each term.
 
+They are chains of the double complex of Section 4.2.
+
 A chain's row is ``SOURCE, LABEL, DIMENSION, COEFFICIENT`` and then the name of a cell: a simplex's
 vertices, padded with -1, or a cube's coordinates on the doubled grid. A row of coordinates has a
 ``GENERATOR`` in place of the dimension, and no cell. Rows with the same source and label are one
@@ -54,6 +56,7 @@ def signed_sum(terms: Sequence[tuple[int, Int32s]]) -> Int32s:
 
 def alternate(chains: Int32s) -> Int32s:
     """Multiply each q-chain by (-1)^q, in place: this makes the Čech differential anticommute with d."""
+    # The sign of the odd rows in Section 4.2, which gives equations (7).
     _negate(chains, chains[:, DIMENSION] & 1 == 1)
     return chains
 
@@ -72,6 +75,7 @@ class Post:
         self.inboxes: defaultdict[int, Inbox] = defaultdict(list)
 
     def send(self, sender: int, chains: Int32s) -> None:
+        # The Čech differential of Definition 2.4, in the form of sequence (3).
         simplex = self._simplices[sender]
         for k in range(len(simplex) if len(chains) else 0):
             self.inboxes[self._numbers[simplex[:k] + simplex[k + 1 :]]].append((1 - 2 * (k % 2), chains))

@@ -26,6 +26,7 @@ class GluedComplex:
     The arrays have one entry for each generator, in the order of the nerve's simplices. The part of
     `boundary` that keeps p takes each death to its birth; the part that lowers p by one is the Čech
     differential; the rest gives the higher differentials and the extension.
+    It stands for the total complex of Section 4.2, whose homology is that of the input (Proposition 5).
     """
 
     values: Floats
@@ -37,6 +38,7 @@ class GluedComplex:
     boundary: sparse.csc_array
 
     def homology(self, max_dim: int, field: int) -> FilteredHomology:
+        # The bars of the total complex, so the extension problem of Section 5.1 needs no step of its own.
         return FilteredHomology(self.values, self.p + self.q, self.boundary, max_dim, field)
 
     def reduce(self, request: Request) -> _engine.Reduction:

@@ -1,4 +1,8 @@
-"""The work for one simplex of the nerve. A task is a pure function of its piece and its inbox."""
+"""The work for one simplex of the nerve. A task is a pure function of its piece and its inbox.
+
+Reducing the piece is the step "0-Page" of Section 5.2. Projecting a chain solves the local equations of its
+steps "1-Page" to "k-Page", and the homotopy is the chain that they add to a representative.
+"""
 
 from dataclasses import dataclass
 
@@ -42,6 +46,7 @@ def request_for(p: int, max_dim: int, field: int, top_deaths: bool = False) -> R
     degree only kill others, so in an intersection they need no deaths of their own. The pages want those
     `top_deaths`: the intersections then go one degree further, and none of that reaches the patches.
     """
+    # The degrees of the total complex are those of Section 4.2.
     if top_deaths and p:
         return Request(max_dim + 2 - max(p, 2), field, max_dim + 2, relations=p == 1)
     return Request(max_dim + 1 - max(p, 1), field, max_dim + 2, relations=p == 0)
@@ -60,6 +65,7 @@ def sweep_patch(piece: Piece, request: Request, inbox: Inbox, min_persistence: f
     touched = np.zeros(len(bars), dtype=bool)
     touched[boundaries[:, GENERATOR] >> 1] = True
     generators = _generators(bars, offsets, np.flatnonzero(touched).astype(np.int32), request.max_dim + 1)
+    # No differential leaves column 0 (Section 4.2), so a bar that none reaches is the same on all pages.
     is_final = ~touched & is_long(bars, min_persistence)
     final = [bars[part].compress(is_final[part], axis=0) for part in by_dimension]
     return Outcome(generators, _renumber(boundaries, generators, len(bars)), final)
@@ -86,6 +92,7 @@ def sweep_intersection(
         if inbox:
             boundaries, homotopies = _project_below(reduction, signed_sum(inbox), request)
             boundaries = _renumber(boundaries, generators, len(bars))
+            # Section 5.2: this moves the boundary of a representative one column to the left.
             terms.append((-1, homotopies))
         results.append((Outcome(generators, boundaries, []), alternate(signed_sum(terms))))
     return results

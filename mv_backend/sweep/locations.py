@@ -1,4 +1,7 @@
-"""Where each bar lives: its critical cells, its cycle, and the patches that the cycle uses."""
+"""Where each bar lives: its critical cells, its cycle, and the patches that the cycle uses.
+
+Section 5 names the last of these as what a cover adds to ordinary persistence.
+"""
 
 from functools import cached_property
 

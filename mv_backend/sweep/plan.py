@@ -1,4 +1,7 @@
-"""Everything that is settled before the first task: the cover, its nerve, and whether the job fits."""
+"""Everything that is settled before the first task: the cover, its nerve, and whether the job fits.
+
+Covers and their nerves are those of Definition 2.3.
+"""
 
 import math
 from collections.abc import Sequence

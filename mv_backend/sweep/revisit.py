@@ -122,6 +122,7 @@ class Revisit:
 
         The arguments are the terms of the chains, and terms with the same label form one chain. This repeats
         the sweep for these chains alone, down to column `least`, and visits only the pieces that they reach.
+        The parts are the components of a total representative, as in Section 5.2.
         """
         nerve, glued = self._sweep.nerve, self._sweep.glued
         rows = coordinates(0, labels, glued.number[generators], coefficients)
@@ -148,6 +149,7 @@ class Revisit:
 
     def include(self, labels: Int32s, generators: Int32s, coefficients: Int32s) -> dict[int, Int32s]:
         """As `lift`, but only the parts in the patches. Their sum is the chain of the input."""
+        # The first map of the Čech complex (3), which gives the isomorphism of Proposition 5.
         parts = self.lift(labels, generators, coefficients)
         return {simplex: chains for simplex, chains in parts.items() if simplex < len(self._sweep.cover)}
 

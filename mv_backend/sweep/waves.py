@@ -43,6 +43,7 @@ class Sweep:
 
     def diagrams(self) -> list[Floats]:
         """The patches' final bars, merged with those of the glued complex, in new arrays."""
+        # By Proposition 5, these are the bars of the whole complex.
         parts = list(self.final)
         if len(self.glued.values):
             glued = self.glued.homology(self.max_dim, self.field).bars
