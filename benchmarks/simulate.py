@@ -24,8 +24,8 @@ from shapes import uniform
 
 import mv_backend as mv
 from mv_backend.sweep import choose_tree, make_plan, run_tree
-from mv_backend.sweep.plan import MOST_SPARE
 from mv_backend.sweep.logistics.tree import FAN_IN, grow_tree
+from mv_backend.sweep.plan import MOST_SPARE
 from mv_backend.workers import Task, Workers
 
 WORKERS = (16, 64, 256, 1024)

@@ -28,7 +28,7 @@ from .union_find import UnionFind
 #: The small kernels take an array of up to this many entries. Beyond, a second worker is of use. In a batch
 #: the workers have other samples, until one is so large that it would keep them waiting.
 MOST_ENTRIES, MOST_ENTRIES_IN_BATCH = 1 << 17, 1 << 22
-#: They take a cloud whose distances have up to this many terms, for H0 and for H1. With more, a matrix product
+#: They take a cloud whose distances have up to this many terms, for H0 and H1. With more, a matrix product
 #: is quicker. A single cloud has at most this many points, as its working memory serves no other.
 MOST_TERMS = 4_000_000, 12_000_000
 MOST_POINTS = _small.MOST_POINTS, 320

@@ -95,14 +95,6 @@ class Workers:
             if self._progress is not None:
                 self._progress.close(finished=error is None)
 
-    def report(self, share: float) -> None:
-        """Move the progress bar: the task that calls this has done `share` of its work, from 0 to 1.
-
-        Called outside a task, `share` is of the whole job. Only tasks in this process can report.
-        """
-        if self._progress is not None:
-            self._progress.report(share)
-
     def run(self, function: Callable[..., T], tasks: Sequence[Task]) -> list[T]:
         """`function(*task.prepare())` for each task, in their order. The largest start first."""
         stays_here = self._stays_here(tasks)

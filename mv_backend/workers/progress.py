@@ -32,8 +32,6 @@ class Progress:
         self._total = max(total_work, 1.0)
         self._done = 0.0
         self._counting = threading.Lock()
-        # By thread, the work of the task that it is running and the share of it that was reported.
-        self._running: dict[int, tuple[float, float]] = {}
         self._bar = tqdm(
             total=self._total,
             desc="persistence",
@@ -52,34 +50,18 @@ class Progress:
         with self._counting:
             self._done += work
 
-    def report(self, share: float) -> None:
-        """Count `share` of this thread's task as done, or outside a task that share of the job."""
-        share, thread = min(max(share, 0.0), 1.0), threading.get_ident()
-        with self._counting:
-            if thread in self._running:
-                self._running[thread] = self._running[thread][0], share
-            else:
-                self._done = max(self._done, share * self._total)
-
     def follow(
         self, function: Callable[..., T], tasks: Sequence[Task]
     ) -> tuple[Callable[..., T], list[Task]]:
-        """The same function and tasks, changed so that each task can `report` and counts itself when done."""
+        """The same function and tasks, changed so that each task counts itself when done."""
 
         def prepare(task: Task) -> tuple[object, ...]:
             return task.work, *task.prepare()
 
         def run(work: float, *arguments: object) -> T:
-            thread, done = threading.get_ident(), 0.0
-            with self._counting:
-                self._running[thread] = work, 0.0
-            try:
-                result, done = function(*arguments), work
-                return result
-            finally:
-                with self._counting:
-                    self._running.pop(thread, None)
-                    self._done += done
+            result = function(*arguments)
+            self.advance(work)
+            return result
 
         return run, [replace(task, prepare=partial(prepare, task)) for task in tasks]
 
@@ -92,9 +74,7 @@ class Progress:
 
     def _tick(self) -> None:
         while not self._closed.wait(_SECONDS_PER_TICK):
-            with self._counting:
-                done = self._done + sum(work * share for work, share in self._running.values())
-            self._bar.update(max(min(done, _NEARLY_FULL * self._total) - self._bar.n, 0))
+            self._bar.update(max(min(self._done, _NEARLY_FULL * self._total) - self._bar.n, 0))
 
 
 def is_wanted(progress: bool | str, total_work: float) -> bool:

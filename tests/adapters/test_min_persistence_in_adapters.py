@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_equal
 
 from mv_backend.adapters import sklearn
-from mv_backend.adapters.gudhi import _barcode
-from mv_backend.adapters.ripser import Rips, _functions, lower_star_img, ripser
+from mv_backend.adapters.ripser import Rips, lower_star_img, ripser
+from mv_backend.methods import choose
 
 POINTS = np.random.default_rng(0).random((80, 2))
 IMAGE = np.random.default_rng(1).random((12, 12))
@@ -51,14 +51,8 @@ def test_transformers(name, sample, least, cover):
 
 
 def test_the_core_is_told(monkeypatch):
-    told, persistence = [], _functions.persistence
-
-    def spy(*job, min_persistence):
-        told.append(min_persistence)
-        return persistence(*job, min_persistence=min_persistence)
-
-    for module in _functions, _barcode:
-        monkeypatch.setattr(module, "persistence", spy)
+    told, table = [], choose.choose
+    monkeypatch.setattr(choose, "choose", lambda job: told.append(job.min_persistence) or table(job))
     ripser(POINTS, cover=2, min_persistence=0.25)
     sklearn.CubicalPersistence(1, min_persistence=0.5, cover=2).transform([IMAGE])
     sklearn.CechPersistence(1, cover=2, min_persistence=0.5).transform([POINTS])

@@ -27,7 +27,6 @@ from sklearn.utils.validation import check_is_fitted
 import mv_backend as mv
 from mv_backend.adapters import sklearn as ours
 from mv_backend.adapters.sklearn import rips_persistence
-from mv_backend.complexes.rips import small
 
 RNG = np.random.default_rng(0)
 CLOUDS = [RNG.random((n, 3)) for n in (30, 12, 45, 2, 1)]
@@ -55,12 +54,12 @@ def test_rips_of_clouds(dimensions, threshold):
 
 @pytest.mark.parametrize("threshold", [-1, 0, 1, 2, np.inf])
 def test_the_short_cut_for_small_clouds_changes_nothing(threshold):
-    clouds = [RNG.integers(0, 5, (n, 6))[:, ::2] for n in (0, 1, 2, 40, small.MOST_POINTS)]
+    clouds = [RNG.integers(0, 5, (n, 6))[:, ::2] for n in (0, 1, 2, 40, 350)]
     found, expected = (
         ours.RipsPersistence([0, 2, 1], threshold, cover=c).transform(clouds) for c in ("auto", 1)
     )
     assert_same_diagrams(sum(found, []), sum(expected, []))
-    assert mv.estimate(mv.Rips(clouds[-1], threshold), small.MOST_DIMENSIONS, n_jobs=64).patches == 1
+    assert mv.estimate(mv.Rips(clouds[-1], threshold), 10, n_jobs=64).patches == 1
 
 
 @pytest.mark.parametrize("threshold", [0.5, np.inf])

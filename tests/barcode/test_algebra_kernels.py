@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from mv_backend.kernels import _algebra
 from mv_backend.barcode import modular
+from mv_backend.kernels import _algebra
 from mv_backend.kernels.interrupts import Cancelled, cancellable
 
 

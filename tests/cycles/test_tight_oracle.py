@@ -7,13 +7,14 @@ import gudhi
 import numpy as np
 import pytest
 from engine_oracles import MAKERS, Span, boundary, cells_of, combine, flag_tree, random_cover
+from forcing import METHODS
 from scipy.spatial import Delaunay
 from scipy.spatial.distance import pdist, squareform
 
 import mv_backend as mv
-from mv_backend.complexes.rips import choice
-from mv_backend.cycles.cells import cubes
 from mv_backend.cycles import finder, voids
+from mv_backend.cycles.cells import cubes
+from mv_backend.methods import choose
 
 
 def random_alpha(rng, max_dim):
@@ -185,11 +186,10 @@ def test_random_complexes(kind, field, seeds=range(8)):
 
 
 @pytest.mark.parametrize("field", [2, 7])
-@pytest.mark.parametrize("method", ["AllScales", "Dense", "matrix"])
+@pytest.mark.parametrize("method", ["all-scales", "dense", "matrix"])
 def test_direct_methods_for_rips(method, field, monkeypatch, tmp_path, seeds=range(4)):
-    monkeypatch.setattr(choice, "FEW_VERTICES", 1)
-    monkeypatch.setattr(choice, "PROMISING", np.inf if method == "AllScales" else -1)
-    monkeypatch.setattr(choice, "PATIENCE", np.inf)
+    name = method.replace("matrix", "dense")
+    monkeypatch.setattr(choose, "_direct_methods", lambda job, _: ([METHODS[name](job)], None))
     for seed in seeds:
         rng = np.random.default_rng(seed)
         points = np.argwhere(rng.random((6, 6)) < 0.7) if seed % 2 else rng.random((26, 2))
@@ -197,8 +197,7 @@ def test_direct_methods_for_rips(method, field, monkeypatch, tmp_path, seeds=ran
         rips = mv.Rips(matrix, metric="precomputed") if method == "matrix" else mv.Rips(points)
         for _ in range(2):  # The second result comes from the cache.
             result = mv.persistence(rips, 1, field=field, cache=tmp_path, min_persistence=0.02 * (seed > 1))
-            direct = getattr(result._plan.direct, "first", result._plan.direct)
-            assert type(direct).__name__ == method.replace("matrix", "Dense")
+            assert result.method == name
             check_result(rng, result, cells_of(flag_tree(matrix, np.inf, 1)))
 
 

@@ -12,9 +12,9 @@ from scipy.spatial import Delaunay
 from scipy.spatial.distance import cdist, pdist, squareform
 
 import mv_backend as mv
+from mv_backend.cycles import finder, voids
 from mv_backend.cycles.cells.nearest import Nearest
 from mv_backend.sweep.revisit import Revisit
-from mv_backend.cycles import finder, voids
 
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
 

@@ -2,17 +2,21 @@
 
 import numpy as np
 
-from mv_backend.complexes.direct import Means
-from mv_backend.complexes.rips.all_scales import AllScales
+from mv_backend.methods import Job
+from mv_backend.methods.all_scales import AllScales
 from mv_backend.workers import Workers
 
 
-def solve(points, threshold=np.inf, field=2, max_dim=1, *, eager=False, n_jobs=1, patience=np.inf):
+def method_for(points, threshold=np.inf, field=2, max_dim=1):
     points = np.asarray(points, dtype=float)
-    method = AllScales(points, np.abs(points).max(initial=0), threshold, max_dim, patience)
-    method.eager = eager
+    return AllScales(Job(None, max_dim, field=field), points, np.abs(points).max(initial=0), threshold)
+
+
+def solve(points, threshold=np.inf, field=2, max_dim=1, *, eager=False, n_jobs=1, patience=np.inf):
+    method = method_for(points, threshold, field, max_dim)
+    method.eager, method.patience = eager, patience
     with Workers(n_jobs, False, 0, shared_memory=True) as workers:
-        return method.solve(Means(field, workers))
+        return method.find(workers)
 
 
 def angles(n, rng):

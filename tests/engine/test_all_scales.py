@@ -12,7 +12,7 @@ from scipy.spatial.distance import pdist, squareform
 
 import mv_backend as mv
 from mv_backend.kernels import _scales
-from mv_backend.complexes.rips.all_scales import can_take
+from mv_backend.methods.all_scales.cost import can_take
 
 FIELDS = [2, 3, 5, 65521]
 

@@ -2,25 +2,25 @@
 
 import numpy as np
 import pytest
-from all_scales_tools import SHAPES, solve, torus, turned
+from all_scales_tools import SHAPES, method_for, solve, torus, turned
 from diagram_checks import assert_same_diagrams
+from forcing import only
 
 import mv_backend as mv
 from mv_backend.kernels import _scales
-from mv_backend.complexes.direct import Means
-from mv_backend.complexes.rips.all_scales import AllScales, Stalled, expected_work
-from mv_backend.complexes.rips.all_scales_cost import local_dimension
 from mv_backend.kernels.interrupts import Cancelled, cancellable
+from mv_backend.methods.all_scales.cost import local_dimension
+from mv_backend.methods.protocol import GaveUp
 
 
 def tree_and_births(points):
     tree = _scales.Tree(points, np.abs(points).max())
-    edges, work = tree.empty_lunes(0, tree.size, 1, np.inf, np.inf)
+    edges, work = tree.empty_lunes(0, tree.size, 1, np.inf, np.inf, 2**40)
     return tree, tree.forest(edges)[2], work
 
 
 def reduced(tree, births, patience=np.inf):
-    reduction = _scales.Reduction(tree, births, np.inf, 2, patience, False)
+    reduction = _scales.Reduction(tree, births, np.inf, 2, patience, np.inf, False)
     reduction.advance(len(births))
     return reduction
 
@@ -53,20 +53,22 @@ def test_the_expected_work_is_near_the_counted_work(shape):
     rng = np.random.default_rng(0)
     points = rng.standard_normal((1500, 7)) if shape == "noise" else SHAPES[shape](5000, rng)
     tree, births, work = tree_and_births(points)
-    assert 1 / 3 < (work + reduced(tree, births).work) / expected_work(points, np.abs(points).max()) < 3
+    assert 1 / 3 < (work + reduced(tree, births).work) / method_for(points).load.work < 3
 
 
 @pytest.mark.parametrize("max_dim", [0, 1])
 def test_the_tasks_add_up_to_the_load(max_dim):
-    method, workers = AllScales(torus(3000, np.random.default_rng(0)), 4, np.inf, max_dim), Recorder()
-    method.solve(Means(2, workers))
-    assert len(workers.work) > 1 and sum(workers.work) == pytest.approx(method.cover.loads[0].work)
+    method, workers = method_for(torus(3000, np.random.default_rng(0)), max_dim=max_dim), Recorder()
+    method.find(workers)
+    assert len(workers.work) > 1 and sum(workers.work) == pytest.approx(method.load.work)
 
 
 def test_noise_stalls_before_any_task():
     points, workers = np.random.default_rng(0).standard_normal((5000, 30)), Recorder()
-    with pytest.raises(Stalled):
-        AllScales(points, 6, np.inf, 1, patience=0.15 * 5000**2).solve(Means(2, workers))
+    method = method_for(points)
+    method.promise = 0.15 * 5000**2
+    with pytest.raises(GaveUp):
+        method.find(workers)
     assert not workers.work
 
 
@@ -86,7 +88,7 @@ def test_patience_gives_all_the_bars_or_none(size, n_jobs):
     tree, births, search = tree_and_births(points)
     work = search + reduced(tree, births).work
     for patience in 0, search / 2, search * 1.1, work / 2:
-        with pytest.raises(Stalled):
+        with pytest.raises(GaveUp):
             solve(points, patience=patience, n_jobs=n_jobs)
     assert_same_diagrams(solve(points, patience=3 * work, n_jobs=n_jobs).diagrams, solve(points).diagrams)
 
@@ -95,7 +97,7 @@ def test_both_long_kernels_can_be_cancelled():
     rng = np.random.default_rng(0)
     noise = _scales.Tree(rng.standard_normal((20_000, 30)), 9)
     with pytest.raises(Cancelled), cancellable(lambda: True):
-        noise.empty_lunes(0, noise.size, 1, np.inf, np.inf)
+        noise.empty_lunes(0, noise.size, 1, np.inf, np.inf, 2**40)
     tree, births, _ = tree_and_births(rng.random((30_000, 3)))
     with pytest.raises(Cancelled), cancellable(lambda: True):
         reduced(tree, births)
@@ -113,14 +115,16 @@ def test_the_kernels_refuse_what_is_not_theirs():
         _scales.Tree(points, 1)
 
 
-def test_it_serves_the_public_functions(monkeypatch, capsys):
+def test_it_serves_the_public_functions(capsys):
     points = torus(400, np.random.default_rng(0))
     expected = mv.persistence(mv.Rips(points), cover=1)
-    method = AllScales(points, 4, np.inf, 1)
-    monkeypatch.setattr(mv.Rips, "direct_method", lambda self, budget: method)
-    result = mv.persistence(mv.Rips(points), progress=True)
+    with only("all-scales"):
+        result, estimate = mv.persistence(mv.Rips(points), progress=True), mv.estimate(mv.Rips(points))
     assert_same_diagrams(result.diagrams, expected.diagrams)
     assert result.critical(1) == expected.critical(1) and "100%" in capsys.readouterr().err
     assert result.critical(1)[0][0] in dict(result.cycle(1, 0))
     assert [len(cell) for cell, _ in result.cycle(0, 0)] == [1, 1]
-    assert mv.estimate(mv.Rips(points)).memory >= method.cover.loads[0].memory - 1
+    assert (
+        estimate.memory >= method_for(points).load.memory - 1
+        and estimate.method == result.method == "all-scales"
+    )

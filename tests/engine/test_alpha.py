@@ -11,8 +11,8 @@ from diagram_checks import assert_same_diagrams
 from engine_oracles import assert_cycles_are_a_basis, cells_of, gudhi_diagrams, sort_bars
 
 import mv_backend as mv
-from mv_backend.kernels import _delaunay
 from mv_backend.complexes import Request
+from mv_backend.kernels import _delaunay
 
 
 def as_tree(alpha):

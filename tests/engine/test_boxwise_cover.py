@@ -5,8 +5,8 @@ import pytest
 from diagram_checks import assert_same_diagrams
 
 import mv_backend as mv
-from mv_backend.kernels import _engine
 from mv_backend.complexes.rips import cloud
+from mv_backend.kernels import _engine
 
 POINTS = np.random.default_rng(0).random((6000, 3)) * [4, 1, 1]
 THRESHOLD = 0.15

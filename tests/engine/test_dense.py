@@ -6,15 +6,17 @@ import numpy as np
 import pytest
 from diagram_checks import assert_same_diagrams
 from engine_oracles import PROJECTIVE_PLANE, assert_cycles_are_a_basis, cells_of, flag_tree, gudhi_diagrams
+from forcing import only
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 from scipy.spatial.distance import pdist, squareform
 
 import mv_backend as mv
-from mv_backend.complexes.rips import choice
-from mv_backend.complexes.rips.dense import Dense, forest, keys, loops, products, sources
+from mv_backend.complexes.rips.keys import base as keys
+from mv_backend.complexes.rips.keys import products, sources
 from mv_backend.inputs import read_metric
+from mv_backend.methods.dense import forest, loops
 
 QUICK = settings(max_examples=150, deadline=None, derandomize=True, database=None)
 SEEDS, FIELDS = st.integers(0, 2**32), st.sampled_from([2, 3, 11, 65521])
@@ -22,12 +24,8 @@ SEEDS, FIELDS = st.integers(0, 2**32), st.sampled_from([2, 3, 11, 65521])
 
 def densely(rips, max_dim=1, field=2, n_jobs=1, window=8, **options):
     """By the dense method, with windows and strips so small that a few points have many of each."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("mv_backend.api.small_result", lambda *job: None)
-        patch.setattr(choice, "FEW_VERTICES", 1)
-        patch.setattr(choice, "PROMISING", -1)
-        patch.setattr(choice, "TREE_COORDINATES", -1)
-        patch.setattr(choice, "TREE_DIMENSION", -1)
+    with pytest.MonkeyPatch.context() as patch, only("dense"):
+        patch.setattr(forest, "FEW_VERTICES", 0 if field < 11 else forest.FEW_VERTICES)
         patch.setattr(loops, "WINDOW_EDGES", window)
         patch.setattr(keys, "STRIP_KEYS", 1)
         patch.setattr(keys, "LEAST_ROWS", 4)
@@ -35,23 +33,7 @@ def densely(rips, max_dim=1, field=2, n_jobs=1, window=8, **options):
         patch.setattr(products, "HEIGHT", 7)
         patch.setattr(forest, "ROWS_PER_TASK", 4)
         patch.setattr(forest, "MOST_EDGES_PER_VERTEX", 1)
-        patch.setattr(Dense, "solve", counted := Counted(Dense.solve))
-        result = mv.persistence(rips, max_dim, field=field, n_jobs=n_jobs, **options)
-    assert counted.finished == 1 or not len(result.diagrams[0])
-    return result
-
-
-class Counted:
-    def __init__(self, method):
-        self.method, self.finished = method, 0
-
-    def __get__(self, instance, owner):
-        def call(means):
-            solution = self.method(instance, means)
-            self.finished += 1
-            return solution
-
-        return call
+        return mv.persistence(rips, max_dim, field=field, n_jobs=n_jobs, **options)
 
 
 def random_matrix(rng, most=30):

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from mv_backend.kernels import _engine
 from mv_backend.barcode.diagrams import merge_bars
+from mv_backend.kernels import _engine
 
 RNG = np.random.default_rng(0)
 VALUES = {

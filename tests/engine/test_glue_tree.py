@@ -9,7 +9,7 @@ from engine_oracles import MAKERS, gudhi_diagrams, random_cover
 
 import mv_backend as mv
 from mv_backend.covers.cuts import branches, grid_cuts, patches_of
-from mv_backend.results import compute
+from mv_backend.methods import sweep
 from mv_backend.sweep import choose_tree, make_plan, run_tree
 from mv_backend.sweep.logistics.tree import grow_tree
 
@@ -33,7 +33,7 @@ def test_every_shape_of_tree(kind, field):
 def test_a_result_of_a_tree_finds_its_bars_places(monkeypatch):
     points = np.random.default_rng(0).random((1500, 2))
     flat = mv.persistence(mv.Rips(points, 0.06), cover=12, field=3)
-    monkeypatch.setattr(compute, "choose_tree", lambda plan: grow_tree(plan.nerve, 2, 2, 1))
+    monkeypatch.setattr(sweep, "choose_tree", lambda plan: grow_tree(plan.nerve, 2, 2, 1))
     result, later = (mv.persistence(mv.Rips(points, 0.06), cover=12, field=3) for _ in range(2))
     for found in (result, pickle.loads(pickle.dumps(result))):
         assert_same_diagrams(found.diagrams, flat.diagrams)

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from engine_oracles import MAKERS, boundary, cells_of, combine, random_graph
 
-from mv_backend.kernels import _engine
 from mv_backend.complexes import Request
+from mv_backend.kernels import _engine
 from mv_backend.sweep import make_plan
 from mv_backend.sweep.chains import CELL, COEFFICIENT, GENERATOR, LABEL, coordinates
 

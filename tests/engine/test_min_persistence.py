@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from diagram_checks import assert_same_diagrams
 from engine_oracles import MAKERS, gudhi_diagrams, random_cover
+from forcing import only
 
 import mv_backend as mv
-from mv_backend.covers import Cover, Load
 
 
 def lengths(bars):
@@ -40,22 +40,14 @@ def test_the_long_bars_and_their_places(kind):
     assert dropped > 25
 
 
-class Known:
-    """A direct method that answers with a result that it was given."""
-
-    def __init__(self, result):
-        self.diagrams, self.cover = result.diagrams, Cover.whole(len(result.cover[0]), Load(1, 1, 1))
-        self.critical, self.cycle = result._locations.critical, result._locations.cycle
-
-    def solve(self, means):
-        return self
-
-
-@pytest.mark.parametrize("direct", [False, True])
-def test_direct_methods_and_pickles(monkeypatch, direct):
+@pytest.mark.parametrize("method", ["small", "dense", "all-scales", "one piece", "sweep"])
+def test_every_method_and_its_pickles(method):
     space = mv.Rips(np.random.default_rng(0).random((60, 2)))
-    full = mv.persistence(space, cover=1)
-    monkeypatch.setattr(mv.Rips, "direct_method", lambda self, budget: Known(full) if direct else None)
+    with only(method):
+        check_short_bars(space, mv.persistence(space))
+
+
+def check_short_bars(space, full):
     short = mv.persistence(space, min_persistence=0.04)
     assert 0 < len(short.diagrams[1]) < len(full.diagrams[1])
     for result in (short, pickle.loads(pickle.dumps(short))):

@@ -14,7 +14,7 @@ from mv_backend.complexes.cubical import regions
 
 
 def is_direct(result):
-    return result._plan.direct is not None
+    return result.method in ("union-find", "small")
 
 
 @pytest.mark.parametrize("field", [2, 3])

@@ -14,7 +14,7 @@ from scipy.spatial.distance import pdist, squareform
 
 import mv_backend as mv
 from mv_backend.adapters.sklearn import CubicalPersistence, MayerVietorisPersistence, RipsPersistence
-from mv_backend.batches import Arrays, Clouds, Table, Wanted, batch_diagrams, locate
+from mv_backend.methods.batches import Arrays, Clouds, Table, Wanted, batch_diagrams, locate
 
 
 def assert_as_general(model, samples):

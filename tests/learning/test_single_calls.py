@@ -11,11 +11,9 @@ from scipy.spatial.distance import pdist, squareform
 
 import mv_backend as mv
 from mv_backend.adapters import gudhi as ours
-from mv_backend.adapters.gudhi import _barcode, _flag, _tree_filtration
-from mv_backend.adapters.ripser import _functions, ripser
-from mv_backend.complexes import small_cloud_diagrams
-from mv_backend.results.compute import compute
-from mv_backend.sweep import make_plan
+from mv_backend.adapters.gudhi import _flag
+from mv_backend.adapters.ripser import ripser
+from mv_backend.methods import Job, choose
 
 
 def assert_as_gudhi(found, expected):
@@ -27,7 +25,7 @@ def assert_as_gudhi(found, expected):
 
 @pytest.fixture
 def no_plan(monkeypatch):
-    monkeypatch.delattr(_barcode, "persistence")
+    monkeypatch.delattr(Job, "plan")
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -88,7 +86,7 @@ def test_ripser(thresh, monkeypatch):
     upper = np.triu(squareform(pdist(points)))
     calls = [(points, 1, False), (points, 2, False), (upper, 1, True), (upper.astype("f"), 2, True)]
     expected = [ripser(X, top, thresh, 3, is_matrix, cover=1) for X, top, is_matrix in calls]
-    monkeypatch.delattr(_functions, "persistence")
+    monkeypatch.delattr(Job, "plan")
     for (X, top, is_matrix), general in zip(calls, expected, strict=True):
         found = ripser(X, top, thresh, 3, is_matrix)
         assert_same_diagrams(found["dgms"], general["dgms"])
@@ -98,8 +96,8 @@ def test_ripser(thresh, monkeypatch):
 
 def test_high_homology_of_many_points_gets_the_check_of_memory():
     points = np.random.default_rng(0).random((340, 2))
-    assert small_cloud_diagrams(points, 0.05, 2, 2) is not None
-    assert small_cloud_diagrams(points, 0.05, 8, 2) is None
+    first = [type(next(choose.choose(Job(mv.Rips(points, 0.05), max_dim)))) for max_dim in (2, 8)]
+    assert first == [choose.OnePiece, choose.Sweep]
 
 
 def random_simplicial(rng):
@@ -117,7 +115,7 @@ def random_simplicial(rng):
 
 @pytest.mark.parametrize("field", [2, 3, 11, 251])
 def test_the_small_reduction(field, no_plan, monkeypatch):
-    monkeypatch.delattr(_tree_filtration, "simplicial_diagrams")
+    monkeypatch.delattr(choose, "OnePiece")
     rng = np.random.default_rng(field)
     for _ in range(60):
         oracle = random_simplicial(rng)
@@ -138,11 +136,12 @@ def small_complexes(rng):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_core_plans_only_when_asked(seed, monkeypatch):
-    monkeypatch.delattr(mv.api, "make_plan")
     field, least = [2, 3, 11][seed % 3], 0.5 * (seed % 4 == 0)
     for complex, top in small_complexes(np.random.default_rng(seed)):
-        found = mv.persistence(complex, top, field=field, min_persistence=least)
-        general = compute(make_plan(complex, top, 1, field, 1, None, min_persistence=least), 1, False)
+        with monkeypatch.context() as patch:
+            patch.delattr(Job, "plan")
+            found = mv.persistence(complex, top, field=field, min_persistence=least)
+        general = mv.persistence(complex, top, 1, field, min_persistence=least)
         assert_same_diagrams(found.diagrams, general.diagrams)
         twin = pickle.loads(pickle.dumps(found))
         assert_same_diagrams(twin.diagrams, general.diagrams)

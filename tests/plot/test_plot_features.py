@@ -14,7 +14,7 @@ from scipy.spatial.distance import pdist
 
 import mv_backend as mv
 from mv_backend import plot
-from mv_backend.results.display import summary_html
+from mv_backend._notebook import summary_html
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 HOLES = [((-0.4, 0.0), 0.35), ((0.5, 0.4), 0.2)]

@@ -15,7 +15,7 @@ from diagram_checks import assert_same_diagrams
 from scale_tools import posix_only
 
 import mv_backend as mv
-from mv_backend.results import recalled
+from mv_backend.methods.dense import Dense
 from mv_backend.sweep.logistics import steps
 from mv_backend.workers.cache import SMALL_ARRAY, Cache
 
@@ -168,12 +168,14 @@ def test_processes_fill_a_memory_for_threads(tmp_path, reduced):
 def test_a_direct_methods_diagrams_are_kept_whole(tmp_path, monkeypatch):
     points = np.random.default_rng(0).normal(size=(400, 20))
     first = mv.persistence(mv.Rips(points), cache=tmp_path)
-    assert first._plan.direct is not None
+    assert first.method == "dense"
     assert_same_diagrams(
         mv.persistence(mv.Rips(points * 2), cache=tmp_path), mv.persistence(mv.Rips(points * 2))
     )
-    monkeypatch.setattr(recalled, "compute", None)
-    again = mv.persistence(mv.Rips(points), cache=tmp_path)
+    with monkeypatch.context() as patch:
+        patch.setattr(Dense, "solve", None, raising=False)
+        again = mv.persistence(mv.Rips(points), cache=tmp_path)
+    assert again.method == "dense"
     assert_same_diagrams(again, first)
     assert again.critical(1) == first.critical(1)
 

@@ -11,7 +11,7 @@ from joblib import parallel_config
 from scale_tools import die, die_once, local_cluster, posix_only
 
 import mv_backend as mv
-from mv_backend.results import compute
+from mv_backend.methods import sweep
 from mv_backend.sweep.logistics.tree import grow_tree
 from mv_backend.workers import Task, Workers, batches
 
@@ -124,7 +124,7 @@ def test_the_number_of_patches_follows_the_cluster(cluster):
 def test_a_worker_is_killed_during_the_glue(processes, monkeypatch, tmp_path):
     space = COMPLEXES["rips"]
     expected = serially(mv.persistence, space, max_dim=2, cover=1, field=3)
-    monkeypatch.setattr(compute, "choose_tree", lambda plan: grow_tree(plan.nerve, 2, 2, 8))
+    monkeypatch.setattr(sweep, "choose_tree", lambda plan: grow_tree(plan.nerve, 2, 2, 8))
     sabotage(monkeypatch, "the glue of patch 0 and 3 near it", partial(die_once, tmp_path / "died", None))
     assert_same_diagrams(mv.persistence(space, max_dim=2, cover=16, field=3), expected)
     assert (tmp_path / "died").exists()

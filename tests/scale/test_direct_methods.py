@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import mv_backend as mv
-from mv_backend.sweep import make_plan
 
 SPACES = {
     "dense": lambda rng: mv.Rips(rng.standard_normal((600, 50))),
@@ -21,8 +20,8 @@ SPACES = {
 @pytest.mark.parametrize("kind", SPACES)
 def test_estimate_and_progress(kind, n_jobs, capsys):
     space = SPACES[kind](np.random.default_rng(0))
-    assert make_plan(space, 1, "auto", 2, n_jobs, None, allow_direct=True).direct is not None
     found, result = mv.estimate(space, n_jobs=n_jobs), mv.persistence(space, n_jobs=n_jobs, progress=True)
+    assert result.method != "sweep" and found.method in (result.method, "small") and found.seconds > 0
     assert found.fits and found.patches == len(result.cover) == 1
     assert found.memory > sum(bars.nbytes for bars in result.diagrams)
     assert re.findall(r"(\d+)%", capsys.readouterr().err)[-1] == "100"

@@ -46,27 +46,6 @@ def test_the_bar_moves_by_work_and_is_redrawn_during_a_task(screen_of, n_jobs):
     assert "mv_backend progress" not in [thread.name for thread in threading.enumerate()]
 
 
-@pytest.mark.parametrize("n_jobs, count", [(1, 1), (1, 2), (2, 2)])
-def test_a_long_task_reports_its_own_share(screen_of, n_jobs, count):
-    screen = screen_of(terminal=False)
-
-    def long():
-        workers.report(0.5)
-        wait_for(lambda: 25 * (2 * count - 1) in screen.percentages())
-
-    with Workers(n_jobs, True, 2 * LARGE, shared_memory=True) as workers:
-        workers.run(call, tasks_of([(int,), (long,)][-count:]))
-        wait_for(lambda: max(screen.percentages()) >= 50 * count)
-        assert count == 2 or screen.percentages()[-1] == 50  # What was reported is not counted twice.
-
-
-def test_outside_a_task_the_share_is_of_the_job(screen_of):
-    screen = screen_of(terminal=False)
-    with Workers(1, True, LARGE) as workers:
-        workers.report(0.4)
-        wait_for(lambda: 40 in screen.percentages())
-
-
 def test_a_failed_job_does_not_fill_the_bar(screen_of):
     screen = screen_of(terminal=False)
     with pytest.raises(ValueError), Workers(1, True, 2 * LARGE) as workers:

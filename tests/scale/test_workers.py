@@ -23,7 +23,7 @@ from scale_tools import (
 )
 
 from mv_backend.kernels.interrupts import Cancelled, cancellable
-from mv_backend.workers import Task, Workers, count_workers, worker_memory, workers_are_local
+from mv_backend.workers import Task, Workers, count_workers, worker_size, workers_are_local
 from mv_backend.workers.batches import Wave
 
 BACKENDS = ["sequential", "threading", "loky", "multiprocessing"]
@@ -36,7 +36,7 @@ def test_count_follows_joblib():
         assert (count_workers(None), count_workers(2)) == (5, 2)
     with parallel_config("loky", n_jobs=3):
         assert count_workers(None) == 3
-        assert workers_are_local() and worker_memory() is None
+        assert workers_are_local() and worker_size() is None
     with parallel_config("sequential"):
         assert count_workers(4) == 1
 

@@ -22,7 +22,7 @@ from scale_tools import (
     wait_for,
 )
 
-from mv_backend.workers import Task, count_workers, worker_memory, workers_are_local
+from mv_backend.workers import Task, count_workers, worker_size, workers_are_local
 
 
 def is_idle(client):
@@ -32,7 +32,7 @@ def is_idle(client):
 def test_the_cluster_sets_the_size(cluster):
     assert [count_workers(n) for n in (None, 1, 8)] == [2, 2, 2]
     assert not workers_are_local()
-    assert worker_memory() == 2_000_000_000
+    assert worker_size().memory // worker_size().threads == 2_000_000_000
 
 
 def test_tasks_run_on_the_cluster_and_leave_nothing_there(cluster):

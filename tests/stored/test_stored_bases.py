@@ -10,10 +10,8 @@ from stored_facts import facts, read_sample
 
 import mv_backend as mv
 from mv_backend.barcode import modular
-from mv_backend.complexes.direct import Means
-from mv_backend.covers import Cover, Load
-from mv_backend.results import compute
-from mv_backend.results.restored import VANISHED, match_bars
+from mv_backend.methods import choose, sweep
+from mv_backend.results.again import VANISHED, match_bars
 from mv_backend.sweep import Plan
 from mv_backend.sweep.chains import COEFFICIENT, GENERATOR
 
@@ -119,26 +117,16 @@ def test_a_sequence_agrees_with_what_was_read_from_it(sample, monkeypatch):
     assert facts(extension) == facts(ss.extension(2))
 
 
-class Direct:
-    """A direct method that answers with a result that it was given."""
-
-    def __init__(self, result):
-        self.diagrams, self.cover = result.diagrams, Cover.whole(len(result.cover[0]), Load(1, 1, 1))
-        self.critical, self.cycle = result._locations.critical, result._locations.cycle
-
-    def solve(self, means: Means):
-        return self
-
-
 def test_a_direct_result_is_found_again_without_a_sweep(monkeypatch):
-    space = mv.Rips(np.random.default_rng(0).random((30, 2)))
-    swept = mv.persistence(space, cover=1)
+    space = mv.Rips(np.random.default_rng(0).random((400, 12)))
+    swept, direct = mv.persistence(space, cover=1), mv.persistence(space)
     with monkeypatch.context() as patch:
-        patch.setattr(mv.Rips, "direct_method", lambda self, budget: Direct(swept))
-        patch.setattr(compute, "run_sweep", None)
-        content = pickle.dumps(pickle.loads(pickle.dumps(mv.persistence(space))))
-        assert pickle.loads(content).cycle(1, 0) == swept.cycle(1, 0)
-    monkeypatch.setattr(mv.Rips, "direct_method", lambda self, budget: None)
+        patch.setattr(sweep, "run_sweep", None)
+        patch.setattr(choose, "OnePiece", None)
+        content = pickle.dumps(pickle.loads(pickle.dumps(direct)))
+        assert pickle.loads(content).cycle(1, 0) == direct.cycle(1, 0)
+        assert pickle.loads(content).method == "dense"
+    monkeypatch.setattr(choose, "_direct_methods", lambda job, sample: ([], None))
     again = pickle.loads(content)
     assert again.critical(1) == swept.critical(1) and again.locality(1) == swept.locality(1)
 

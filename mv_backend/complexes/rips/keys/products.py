@@ -17,7 +17,7 @@ from mv_backend.kernels import _dense
 from .base import COORDINATE_WORK, PAIR_WORK, Keys, Sums
 
 ROUNDING = 2.0**-53
-#: BLAS nears its full speed with this many rows.
+#: BLAS nears its full speed with this many rows. With up to twice as many points, one product is quickest.
 HEIGHT = 256
 #: Points are centred, in a copy, if they are this many times further from the origin than from each other.
 FAR_OFF = 30
@@ -48,7 +48,7 @@ class Products(Keys):
 
     @property
     def height(self) -> int:
-        return HEIGHT
+        return HEIGHT if self.size > 2 * HEIGHT else max(self.size, 1)
 
     @abstractmethod
     def _finish(self, products: Floats, rows: slice, columns: slice) -> None:
@@ -113,14 +113,22 @@ class Cosines(Products):
             self.doubt = 4 * (points.shape[1] + 8) * ROUNDING
 
     def _finish(self, products: Floats, rows: slice, columns: slice) -> None:
-        _cosine_distances(products, self.norms[rows, None] * self.norms[columns])
+        if not self.doubt:
+            _cosine_distances(products, self.norms[rows, None] * self.norms[columns])
+            return
+        # Keys that are in doubt anyway need not round as SciPy's do.
+        products *= -1 / self.norms[rows, None]
+        products *= 1 / self.norms[columns]
+        products += 1
 
     def exact(self, ends: Int32s, keys: Floats) -> Floats:
         return self.between(ends) if self.doubt else keys
 
     def between(self, ends: Int32s) -> Floats:
         """The distances of some pairs, summed in a fixed order."""
-        return _cosine_distances(_dense.inner_products(self._points, ends), self.norms[ends].prod(axis=1))
+        return _cosine_distances(
+            _dense.inner_products(self._points, ends), self.norms[ends[:, 0]] * self.norms[ends[:, 1]]
+        )
 
     def among(self, vertices: Ints) -> Keys:
         return Cosines(self._points[vertices], allow_zero=True)
