@@ -153,6 +153,6 @@ def _for_all_pairs(job: Job, rips: Rips) -> tuple[list[Direct], Load | None]:
 
 def _has_search_tree(rips: Rips, axes: int) -> bool:
     """Whether the sweep would find the edges without comparing all pairs."""
-    if not rips.has_tree or axes <= TREE_COORDINATES:
+    if not rips.has_tree or rips.points is None or axes <= TREE_COORDINATES:
         return rips.has_tree
     return rips.threshold < math.inf and local_dimension(rips.points, rips.magnitude) <= TREE_DIMENSION

@@ -63,7 +63,7 @@ def answer_of(method: str, solution: Solution, min_persistence: float) -> Answer
     return Answer(method, [bars.copy() for bars in kept.diagrams], kept)
 
 
-class _LongBars(Solution):
+class _LongBars:
     """Its rows are those of the bars that `min_persistence` keeps."""
 
     def __init__(self, solution: Solution, min_persistence: float) -> None:

@@ -88,7 +88,7 @@ class Distinct:
         return Nerve(Cover(members, len(self._numbers), cover.loads, grown=cover.grown), nerve.dimension)
 
 
-class _Renamed(Solution):
+class _Renamed:
     """In H0, first come the `bars` of the copies that rounding keeps apart, each ended by one of `edges`."""
 
     def __init__(
@@ -104,7 +104,7 @@ class _Renamed(Solution):
         self._edges, self._bars, self._field, self._nerve = edges.astype(np.int32), bars, field, nerve
 
     @cached_property
-    def diagrams(self) -> list[Floats]:  # type: ignore[override]
+    def diagrams(self) -> list[Floats]:
         components, *others = self._inner.diagrams
         return [np.r_[self._bars, components], *others]
 

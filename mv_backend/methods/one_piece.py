@@ -21,7 +21,7 @@ from mv_backend.workers.memory import MemoryWatch
 
 from .direct import answer_of
 from .job import Job
-from .protocol import Answer, Cost, GaveUp, Solution
+from .protocol import Answer, Cost, GaveUp, InOnePatch
 from .sweep import NAME, Sweep
 
 #: Simplices are projected in batches of this many, which keeps the chains to a few megabytes.
@@ -56,7 +56,7 @@ class Pairs(NamedTuple):
     death_cells: Ints
 
 
-class CellPairs(Solution):
+class CellPairs(InOnePatch):
     """A whole complex, reduced in this thread."""
 
     def __init__(self, complex: Complex, max_dim: int, field: int, load: Load | None = None) -> None:
@@ -76,7 +76,7 @@ class CellPairs(Solution):
         return [2 * numbers.astype(np.int32) for numbers in rows]
 
     def critical(self, q: int) -> Int32s:
-        ends = (self._births[q][:, None] + np.arange(2, dtype=np.int32)).ravel()
+        ends = np.c_[self._births[q], self._births[q] + 1].ravel()
         names = self._reduction.name(ends, True)
         return names.reshape(-1, 2, names.shape[1])
 

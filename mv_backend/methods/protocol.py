@@ -21,8 +21,9 @@ class GaveUp(Exception):
 class Solution(Protocol):
     """Where the bars live. Rows are those of `diagrams`, and cells are named as the kernels name them."""
 
-    #: For each dimension, the bars by birth and then death.
-    diagrams: list[Floats]
+    @property
+    def diagrams(self) -> list[Floats]:
+        """For each dimension, the bars by birth and then death."""
 
     def critical(self, q: int) -> Int32s:
         """What gives each bar its birth and its death, with shape (bars, 2, width), padded with -1."""
@@ -31,7 +32,15 @@ class Solution(Protocol):
         """The cells of a bar's cycle in lexicographic order, and their coefficients."""
 
     def locality(self, q: int) -> list[tuple[int, ...]]:
-        """For each bar, the patches that hold its cycle. By default there is only one patch."""
+        """For each bar, the patches that hold its cycle."""
+
+
+class InOnePatch:
+    """The base of a solution that was found without a cover."""
+
+    diagrams: list[Floats]
+
+    def locality(self, q: int) -> list[tuple[int, ...]]:
         return [(0,)] * len(self.diagrams[q])
 
 

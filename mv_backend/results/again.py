@@ -11,12 +11,13 @@ from mv_backend._arrays import Floats, Int32s, Ints
 from mv_backend.complexes.base import LeftOnDisk, input_changed
 from mv_backend.covers import Nerve
 from mv_backend.methods import Job, Solution, solve
+from mv_backend.methods.protocol import InOnePatch
 
 #: In place of a row: the bar is so short that it is gone when the values are rounded another way.
 VANISHED = -1
 
 
-class Again(Solution):
+class Again(InOnePatch):
     """Nothing of the first computation is needed but its bars, so the kernels are free to change.
 
     `patches` holds, for some dimensions, the one patch of each bar, for a result whose input is gone.

@@ -10,7 +10,7 @@ from engine_oracles import assert_cycles_are_a_basis, cells_of, gudhi_diagrams
 from scipy import ndimage
 
 import mv_backend as mv
-from mv_backend.complexes.cubical import regions
+from mv_backend.methods.union_find import regions
 
 
 def is_direct(result):

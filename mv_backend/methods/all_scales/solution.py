@@ -9,7 +9,7 @@ from mv_backend._arrays import Floats, Int32s, Ints
 from mv_backend.barcode.diagrams import bar_order
 from mv_backend.complexes.base import input_changed
 from mv_backend.kernels import _scales
-from mv_backend.methods.protocol import Solution
+from mv_backend.methods.protocol import InOnePatch
 
 
 class Pairs(NamedTuple):
@@ -21,7 +21,7 @@ class Pairs(NamedTuple):
     deaths: Int32s  #: For each, the last edge and third vertex of the triangle that fills it, or all -1.
 
 
-class Bars(Solution):
+class Bars(InOnePatch):
     """It keeps only the pairs. The tree is built again when the first loop is asked for."""
 
     def __init__(

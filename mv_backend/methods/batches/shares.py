@@ -57,8 +57,8 @@ class Wanted(NamedTuple):
 def _pair(kind: Kind, samples: Samples, wanted: Wanted) -> "Found":
     options = wanted.degrees, *wanted[2:], most_in_batch(kind, wanted.max_dim)
     if isinstance(kind, Arrays):
-        return _small.pair_arrays(samples, *kind, *options)
-    return _small.pair_clouds(samples, *kind, wanted.field, *options)
+        return _small.pair_arrays(samples, kind.top_cells, kind.superlevel, *options)
+    return _small.pair_clouds(samples, kind.table, kind.threshold, wanted.field, *options)
 
 
 def pair_shares(

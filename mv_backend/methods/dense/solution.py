@@ -10,7 +10,7 @@ from scipy.sparse import csgraph
 from mv_backend._arrays import Floats, Int32s, Ints, Numbers
 from mv_backend.barcode.diagrams import bar_order, merge_bars
 from mv_backend.barcode.filtered import FilteredHomology
-from mv_backend.methods.protocol import Solution
+from mv_backend.methods.protocol import InOnePatch
 
 
 class Classes(NamedTuple):
@@ -21,7 +21,7 @@ class Classes(NamedTuple):
     relations: Numbers  #: Rows (class, older class, coefficient): what it equals from its death on.
 
 
-class DenseSolution(Solution):
+class DenseSolution(InOnePatch):
     """`births` are the vertices' values, and `forest` and `lengths` the edges that join components."""
 
     def __init__(

@@ -13,7 +13,7 @@ from mv_backend.covers import Load
 from mv_backend.kernels import _small
 from mv_backend.methods.direct import Direct
 from mv_backend.methods.job import Job
-from mv_backend.methods.protocol import Cost, Solution
+from mv_backend.methods.protocol import Cost, InOnePatch
 from mv_backend.workers import Task, Workers
 
 from .regions import component_cycle, loop_cycle
@@ -92,7 +92,7 @@ class UnionFind(Direct):
         return [rows[:, :2] for rows in found] + [_NO_BARS] * missing, places + [_NO_PLACES] * missing
 
 
-class ArraySolution(Solution):
+class ArraySolution(InOnePatch):
     """A cycle is read off the array around the bar's entries, when it is asked for."""
 
     def __init__(
