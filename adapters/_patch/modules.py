@@ -1,4 +1,4 @@
-"""Switches a module of GUDHI or ripser.py in place, by changing its class.
+"""Switches a module of GUDHI, ripser.py or persim in place, by changing its class.
 
 The module's globals are never written to. So the library's own code still finds its own classes, a
 reference to the module from before the switch follows it, and undoing it leaves no trace.
@@ -7,10 +7,12 @@ reference to the module from before the switch follows it, and undoing it leaves
 import copyreg
 import importlib
 import sys
-from types import FunctionType, ModuleType
+from types import BuiltinFunctionType, FunctionType, ModuleType
 from typing import Any
 
-LIBRARIES = ("gudhi", "ripser")
+from mv_backend.adapters._replaced import replacement_of
+
+LIBRARIES = ("gudhi", "ripser", "persim")
 #: Who is given the originals. GUDHI 3.11's compiled modules have no frame, so importlib reads for them.
 _INSIDERS = (*LIBRARIES, "mv_backend", "importlib")
 #: This can send a function that was taken before the patch only if its name still leads to it.
@@ -25,7 +27,7 @@ class SwitchedModule(ModuleType):
 
     def __getattribute__(self, name: str) -> object:
         member = super().__getattribute__(name)
-        if name.startswith("_") or not isinstance(member, type | FunctionType):
+        if name.startswith("_") or not isinstance(member, type | FunctionType | BuiltinFunctionType):
             return member
         reader = sys._getframe(1).f_globals.get("__name__")  # noqa: SLF001
         return member if _needs_originals(str(reader)) else _counterpart(member)
@@ -43,8 +45,10 @@ def _needs_originals(reader: str) -> bool:
     return reader.partition(".")[0] in _INSIDERS and not reader.startswith("gudhi.tensorflow")
 
 
-def _counterpart(member: type | FunctionType) -> object:
+def _counterpart(member: type | FunctionType | BuiltinFunctionType) -> object:
     """What the adapters have in place of `member`, or else `member`. An adapter is imported on first use."""
+    if (ours := replacement_of(member)) is not None:
+        return ours
     home = str(member.__module__)
     if home.startswith(("gudhi.sklearn.", "ripser.")):
         adapter = importlib.import_module(

@@ -7,7 +7,7 @@ The complexes below have their persistence computed by `mv_backend`. Any other n
 import sys as _sys
 
 from mv_backend._optional import require as _require
-from mv_backend.adapters.gudhi import _submodules
+from mv_backend.adapters import _submodules
 
 __all__ = [
     "AlphaComplex",
@@ -35,7 +35,7 @@ else:
     # GUDHI 3.11 has submodules in its `__all__` that are not loaded, and that may need TensorFlow.
     __all__ += [name for name in _gudhi.__all__ if name not in __all__ and hasattr(_gudhi, name)]
 
-_sys.meta_path.insert(0, _submodules.SubmoduleFinder())
+_sys.meta_path.insert(0, _submodules.SubmoduleFinder("gudhi", "gudhi"))
 
 
 def __getattr__(name: str) -> object:
