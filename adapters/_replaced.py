@@ -5,7 +5,14 @@ from typing import Any
 
 #: A package or module of a library; the module of the adapters that replaces names in it; those names.
 _TABLE: list[tuple[str, str, str]] = [
-    # For example: ("gudhi.representations", "sklearn", "BettiCurve Entropy"),
+    ("gudhi.bottleneck", "gudhi._distances", "bottleneck_distance"),
+    ("gudhi.hera", "gudhi._hera", "bottleneck_distance wasserstein_distance"),
+    ("gudhi.wasserstein", "gudhi._distances", "wasserstein_distance"),
+    ("gudhi.representations.metrics", "gudhi._pairwise", "pairwise_persistence_diagram_distances"),
+    ("gudhi.representations.kernel_methods", "gudhi._pairwise", "pairwise_persistence_diagram_kernels"),
+    ("gudhi.representations", "sklearn", "BottleneckDistance SlicedWassersteinDistance WassersteinDistance"),
+    ("gudhi.representations", "sklearn", "PersistenceScaleSpaceKernel SlicedWassersteinKernel"),
+    ("persim", "persim._distances", "bottleneck sliced_wasserstein wasserstein"),
 ]
 
 _OURS = {(home, name): ours for home, ours, names in _TABLE for name in names.split()}

@@ -12,6 +12,7 @@ from ._notebook import summary_html as _summary_html  # noqa: E402
 from .api import estimate, persistence, spectral_sequence  # noqa: E402
 from .complexes import Alpha, Cubical, LowerStar, Rips, Simplicial  # noqa: E402
 from .covers import TooLargeError, label_cover, lens_cover  # noqa: E402
+from .diagrams import bottleneck, pairwise_distances, sliced_wasserstein, wasserstein  # noqa: E402
 from .results import Estimate, PersistenceResult  # noqa: E402
 from .spectral import SpectralSequence  # noqa: E402
 from .stored.old_names import keep_core_names  # noqa: E402
@@ -35,11 +36,15 @@ __all__ = [
     "SpectralSequence",
     "TooLargeError",
     "barcode",
+    "bottleneck",
     "estimate",
     "label_cover",
     "lens_cover",
+    "pairwise_distances",
     "persistence",
+    "sliced_wasserstein",
     "spectral_sequence",
+    "wasserstein",
 ]
 
 

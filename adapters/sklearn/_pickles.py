@@ -1,5 +1,12 @@
 """How the transformers are stored: their parameters and what they learned, as release 0.1.0 had them too."""
 
+from mv_backend.adapters.sklearn._distances import (
+    BottleneckDistance,
+    PersistenceScaleSpaceKernel,
+    SlicedWassersteinDistance,
+    SlicedWassersteinKernel,
+    WassersteinDistance,
+)
 from mv_backend.adapters.sklearn._mayer_vietoris import MayerVietorisPersistence
 from mv_backend.adapters.sklearn.cech_persistence import CechPersistence, WeightedCechPersistence
 from mv_backend.adapters.sklearn.cubical_persistence import CubicalPersistence
@@ -27,6 +34,14 @@ _OLD_MODULES: dict[str, list[type]] = {
 }
 
 _register(MayerVietorisPersistence)
+for _comparison in (
+    BottleneckDistance,
+    PersistenceScaleSpaceKernel,
+    SlicedWassersteinDistance,
+    SlicedWassersteinKernel,
+    WassersteinDistance,
+):
+    _register(_comparison)
 for _old_name, _classes in _OLD_MODULES.items():
     for _cls in _classes:
         _register(_cls)

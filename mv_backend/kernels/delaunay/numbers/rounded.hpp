@@ -2,7 +2,7 @@
 // T is double or Lanes.
 #pragma once
 
-#include "delaunay/numbers/lanes.hpp"
+#include "common/lanes.hpp"
 
 namespace mv {
 

@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <cstring>
 
 #if defined(__GNUC__)
 #define MV_INLINE inline __attribute__((always_inline))
@@ -15,6 +16,11 @@
 namespace mv {
 
 MV_INLINE double absolute(double a) { return std::abs(a); }
+MV_INLINE double smaller(double a, double b) { return a < b ? a : b; }
+MV_INLINE double larger(double a, double b) { return a > b ? a : b; }
+MV_INLINE double if_less(double a, double b, double then, double otherwise) {
+  return a < b ? then : otherwise;
+}
 
 #if defined(__GNUC__)
 constexpr int kLanes = 4;
@@ -38,6 +44,11 @@ MV_INLINE Lanes operator-(const Lanes& a) { return -a.all; }
 MV_INLINE Lanes absolute(const Lanes& a) {
   return reinterpret_cast<Lanes::Doubles>(reinterpret_cast<Lanes::Bits>(a.all) & INT64_MAX);
 }
+MV_INLINE Lanes smaller(const Lanes& a, const Lanes& b) { return a.all < b.all ? a.all : b.all; }
+MV_INLINE Lanes larger(const Lanes& a, const Lanes& b) { return a.all > b.all ? a.all : b.all; }
+MV_INLINE Lanes if_less(const Lanes& a, const Lanes& b, const Lanes& then, const Lanes& otherwise) {
+  return a.all < b.all ? then.all : otherwise.all;
+}
 MV_INLINE double lane(const Lanes& a, int i) { return a.all[i]; }
 
 template <class Value>
@@ -55,5 +66,10 @@ MV_INLINE Lanes fill_lanes(Value value) {
   return value(0);
 }
 #endif
+
+MV_INLINE Lanes load_lanes(const double* from) {
+  return fill_lanes([from](int i) { return from[i]; });
+}
+MV_INLINE void store_lanes(double* to, const Lanes& a) { std::memcpy(to, &a, sizeof a); }
 
 }  // namespace mv
