@@ -87,7 +87,7 @@ def _pot(
 
 
 def _sliced(a: Batch, b: Batch, n_jobs: int | None, num_directions: int) -> Floats:
-    # GUDHI 3.13 leaves out the last of its evenly spaced lines.
+    # GUDHI leaves out the last of its evenly spaced lines.
     count = check_integer(num_directions, "num_directions", 2)
     angles = np.linspace(-np.pi / 2, np.pi / 2, count, endpoint=False)[:-1]
     return mv.pairwise_distances(a, b, "sliced_wasserstein", n_jobs, angles=angles)

@@ -3,7 +3,6 @@
 
 #include <cmath>
 #include <cstdint>
-#include <cstring>
 
 #if defined(__GNUC__)
 #define MV_INLINE inline __attribute__((always_inline))
@@ -27,6 +26,7 @@ constexpr int kLanes = 4;
 
 struct Lanes {
   using Doubles = double __attribute__((vector_size(8 * kLanes)));
+  using Unaligned = double __attribute__((vector_size(8 * kLanes), aligned(8), may_alias));
   using Bits = std::int64_t __attribute__((vector_size(8 * kLanes)));
 
   Lanes() = default;
@@ -50,6 +50,10 @@ MV_INLINE Lanes if_less(const Lanes& a, const Lanes& b, const Lanes& then, const
   return a.all < b.all ? then.all : otherwise.all;
 }
 MV_INLINE double lane(const Lanes& a, int i) { return a.all[i]; }
+MV_INLINE Lanes load_lanes(const double* from) {
+  return Lanes::Doubles(*reinterpret_cast<const Lanes::Unaligned*>(from));
+}
+MV_INLINE void store_lanes(double* to, const Lanes& a) { *reinterpret_cast<Lanes::Unaligned*>(to) = a.all; }
 
 template <class Value>
 MV_INLINE Lanes fill_lanes(Value value) {
@@ -60,16 +64,13 @@ constexpr int kLanes = 1;
 using Lanes = double;
 
 MV_INLINE double lane(Lanes a, int) { return a; }
+MV_INLINE Lanes load_lanes(const double* from) { return *from; }
+MV_INLINE void store_lanes(double* to, Lanes a) { *to = a; }
 
 template <class Value>
 MV_INLINE Lanes fill_lanes(Value value) {
   return value(0);
 }
 #endif
-
-MV_INLINE Lanes load_lanes(const double* from) {
-  return fill_lanes([from](int i) { return from[i]; });
-}
-MV_INLINE void store_lanes(double* to, const Lanes& a) { std::memcpy(to, &a, sizeof a); }
 
 }  // namespace mv

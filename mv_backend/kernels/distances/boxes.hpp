@@ -60,27 +60,32 @@ class Boxes {
   std::size_t entries(std::size_t level) const { return levels_[level].count; }
   std::size_t groups(std::size_t level) const { return levels_[level].births.size() / kGroup; }
 
-  // Goes down from the root, in the order of the bars. `choose(level, group, costs)` is given the least
-  // cost from `bar` to each entry of a group, and returns a bit for each that is to be entered, which
-  // must exist. `reach(place, cost)` is called for each chosen bar, and returns whether to stop.
+  // Goes down from the root, in the order of the bars or `backwards`. `choose(level, group, costs)` is given
+  // the least cost from `bar` to each entry of a group, and returns a bit for each that is to be entered,
+  // which must exist. `reach(place, cost)` is called for each chosen bar, and returns whether to stop.
   template <class Choose, class Reach>
-  MV_INLINE void search(const Bar& bar, const Cost& cost, Choose&& choose, Reach&& reach) const {
+  MV_INLINE void search(const Bar& bar, const Cost& cost, bool backwards, Choose&& choose,
+                        Reach&& reach) const {
+    const auto take = [backwards](Word& bits) {
+      const unsigned k = backwards ? highest_bit(bits) : lowest_bit(bits);
+      return bits ^= bit(k), k;
+    };
     Word waiting[kMostLevels];
     const std::size_t top = levels_.size() - 1;
     for (std::size_t level = top, group = 0;;) {
       const Group costs = level_costs(level, group * kGroup, bar, cost);
       Word chosen = choose(level, group, costs);
       if (level == 0)
-        for (; chosen; chosen &= chosen - 1) {
-          const unsigned k = lowest_bit(chosen);
+        while (chosen) {
+          const unsigned k = take(chosen);
           if (reach(static_cast<Index>(group * kGroup + k), member(costs, k))) return;
         }
       while (!chosen) {
         if (level == top) return;
         chosen = waiting[++level], group /= kGroup;
       }
-      waiting[level--] = chosen & (chosen - 1);
-      group = group * kGroup + lowest_bit(chosen);
+      group = group * kGroup + take(chosen);
+      waiting[level--] = chosen;
     }
   }
 

@@ -1,68 +1,9 @@
 // Whether each long bar of one diagram can have its own bar of another, within a radius.
 #pragma once
 
-#include "distances/boxes.hpp"
+#include "distances/targets.hpp"
 
 namespace mv::distances {
-
-// The finite bars of a diagram, ready to be searched.
-struct Targets {
-  explicit Targets(const Bars& finite) : bars(in_cells(finite)), boxes(bars) {}
-
-  Bars bars;  // The `row` of each is its place among the finite bars.
-  Boxes boxes;
-
- private:
-  static Bars in_cells(Bars bars) {
-    for (Index k = 0; k < bars.size(); ++k) bars[k].row = k;
-    Pulse pulse;
-    sort_into_cells(bars.data(), bars.size(), 1, pulse);
-    return bars;
-  }
-};
-
-// A subset of the targets, with a bit for each entry of their tree that has a member below it.
-class Subset {
- public:
-  explicit Subset(const Boxes& boxes) : boxes_(boxes) {
-    for (std::size_t level = 0; level < boxes.levels(); ++level)
-      starts_[level + 1] = starts_[level] + boxes.groups(level);
-    masks_.resize(starts_[boxes.levels()]);
-    fill();
-  }
-
-  void fill() {
-    std::fill(masks_.begin(), masks_.end(), static_cast<std::uint16_t>(bits_below(kGroup)));
-    for (std::size_t level = 0; level < boxes_.levels(); ++level)
-      masks_[starts_[level + 1] - 1] =
-          static_cast<std::uint16_t>(bits_below((boxes_.entries(level) - 1) % kGroup + 1));
-  }
-
-  void insert(std::size_t k) {
-    for (std::size_t level = 0; level < boxes_.levels(); ++level, k /= kGroup)
-      masks_[starts_[level] + k / kGroup] |= static_cast<std::uint16_t>(bit(k % kGroup));
-  }
-
-  void erase(std::size_t k) {
-    for (std::size_t level = 0; level < boxes_.levels(); ++level, k /= kGroup)
-      if (masks_[starts_[level] + k / kGroup] &= static_cast<std::uint16_t>(~bit(k % kGroup))) return;
-  }
-
-  // Calls reach(place, length) for the members within `radius`, which it may lower, until it returns true.
-  template <class Isa, class Reach>
-  MV_INLINE void search(Isa isa, const Bar& bar, const Cost& cost, const double& radius,
-                        Reach&& reach) const {
-    const auto choose = [&](std::size_t level, std::size_t group, const Group& lengths) {
-      return within(isa, lengths, radius) & masks_[starts_[level] + group];
-    };
-    boxes_.search(bar, cost, choose, reach);
-  }
-
- private:
-  const Boxes& boxes_;
-  std::array<std::size_t, Boxes::kMostLevels + 1> starts_{};
-  std::vector<std::uint16_t> masks_;
-};
 
 // A matching that is kept from one radius to the next. A row is long if its way to the diagonal exceeds that.
 class Covering {
@@ -85,14 +26,17 @@ class Covering {
   double least_radius(double radius) {
     unseen_.fill();
     for (Index row = 0; row < rows_.size() && exit(row) > radius; ++row)
-      radius = larger(radius, nearest_unseen(row, exit(row), radius));
+      while (exit(row) > radius &&
+             find(unseen_, row, radius).column == kNone)  // Doubling keeps a search near.
+        radius = nearest_unseen(row, radius > 0 ? smaller(2 * radius, exit(row)) : exit(row));
     return radius;
   }
 
   // Depth-first searches for augmenting paths, in phases that see each target once (Pothen and Fan).
+  // Every other phase takes the targets backwards, which saves most of the phases (Duff, Kaya and Uçar).
   Verdict test(double radius) {
     std::vector<Index> single = drop_beyond(radius), later;
-    is_crowded_.assign(links_.size(), false);
+    is_crowded_.assign(links_.size(), false), backwards_ = false;
     for (const Index row : single)
       if (const Link link = find_free(row, radius); link.column != kNone)
         join(row, link);
@@ -100,7 +44,7 @@ class Covering {
         later.push_back(row);
     while (!later.empty()) {
       single.swap(later), later.clear();
-      unseen_.fill();
+      unseen_.fill(), backwards_ = !backwards_;
       if (!augment(single[0], radius)) return {false, way_out()};
       for (std::size_t k = 1; k < single.size(); ++k)
         if (!augment(single[k], radius)) later.push_back(single[k]);
@@ -149,7 +93,7 @@ class Covering {
     pulse_.tick(kGroup);
     return dispatch([&](auto isa) {
       Link link;
-      among.search(isa, rows_[row], cost_, radius,
+      among.search(isa, rows_[row], cost_, radius, backwards_,
                    [&](Index column, double length) { return link = {column, length}, true; });
       return link;
     });
@@ -162,12 +106,12 @@ class Covering {
     return link;
   }
 
-  // The distance to the nearest unseen target, or `bound` if that is less. Any that is `enough` will do.
-  double nearest_unseen(Index row, double bound, double enough) {
+  // The distance to the nearest unseen target, or `bound` if that is less.
+  double nearest_unseen(Index row, double bound) {
     pulse_.tick(kGroup);
     dispatch([&](auto isa) {
-      unseen_.search(isa, rows_[row], cost_, bound,
-                     [&](Index, double length) { return (bound = smaller(bound, length)) <= enough; });
+      unseen_.search(isa, rows_[row], cost_, bound, false,
+                     [&](Index, double length) { return (bound = smaller(bound, length)) == 0; });
     });
     return bound;
   }
@@ -195,7 +139,7 @@ class Covering {
   // The rows of a phase's first, failed search outnumber their targets, until one finds another or is short.
   double way_out() {
     double bound = exit(*std::max_element(reached_.begin(), reached_.end()));
-    for (const Index row : reached_) bound = nearest_unseen(row, bound, 0);
+    for (const Index row : reached_) bound = nearest_unseen(row, bound);
     return bound;
   }
 
@@ -207,6 +151,7 @@ class Covering {
   std::vector<char> is_crowded_;
   std::vector<std::pair<Index, Link>> path_;
   Subset free_, unseen_;
+  bool backwards_ = false;
   Pulse pulse_;
 };
 

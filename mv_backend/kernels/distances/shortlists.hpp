@@ -86,7 +86,7 @@ class Pricing {
       ++work_;
       return within(isa, values, bound);
     };
-    boxes_.search(row, cost, choose, [&](Index column, double arc_cost) {
+    boxes_.search(row, cost, false, choose, [&](Index column, double arc_cost) {
       const double value = arc_cost + floors_[0][column];
       if (!(value < bound)) return false;
       count = std::min(count + 1, kMostFound);

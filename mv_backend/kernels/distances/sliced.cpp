@@ -1,11 +1,24 @@
 // The sliced Wasserstein distance (Carrière, Cuturi and Oudot), a direction at a time for a whole block.
-#include <numeric>
-
+#include "common/lanes.hpp"
 #include "common/sort.hpp"
 #include "distances/distances.hpp"
 
 namespace mv::distances {
 namespace {
+
+// A place on a line. Comparing the keys takes half as long as comparing the values.
+struct Place {
+  double value;
+  Word key;
+};
+
+Place place_at(double value) { return {value, ordered_bits(value)}; }
+
+// The clamp keeps an overflow from passing for the end of a list.
+Place finite_place(double value) {
+  constexpr double kMost = std::numeric_limits<double>::max() / 2;
+  return place_at(smaller(larger(value, -kMost), kMost));
+}
 
 // The sorted projections of some diagrams onto one line: of their bars, and of those bars' feet on the
 // diagonal. Each list stands between two infinities, so a merge from either end needs no other stop.
@@ -14,69 +27,64 @@ class Projections {
   explicit Projections(const std::vector<Searchable>& diagrams) : diagrams_(diagrams) {
     for (const Diagram& diagram : diagrams) {
       starts_.push_back(middles_.size() + 1);
-      middles_.resize(middles_.size() + diagram.finite.size() + 2);
-      sort_into(&middles_[starts_.back()], diagram,
-                [](const Bar& bar) { return bar.birth / 2 + bar.death / 2; });
+      middles_.resize(middles_.size() + diagram.finite.size() + 1, place_at(-kInfinity));
+      middles_.push_back(place_at(kInfinity));
+      project(diagram, 0.5, 0.5, &middles_[starts_.back()]);
     }
     bars_ = feet_ = middles_;
   }
 
   void turn_to(double cosine, double sine) {
     for (std::size_t k = 0; k < diagrams_.size(); ++k) {
-      sort_into(&bars_[starts_[k]], diagrams_[k],
-                [=](const Bar& bar) { return bar.birth * cosine + bar.death * sine; });
+      project(diagrams_[k], cosine, sine, &bars_[starts_[k]]);
       const std::size_t count = diagrams_[k].finite.size();
-      const auto along = [=](double middle) { return middle * (cosine + sine); };
-      double* feet = &feet_[starts_[k]];
+      const auto along = [=](const Place& middle) { return finite_place(middle.value * (cosine + sine)); };
+      Place* feet = &feet_[starts_[k]];
       std::transform(&middles_[starts_[k]], &middles_[starts_[k] + count], feet, along);
       if (cosine + sine < 0) std::reverse(feet, feet + count);
     }
   }
 
-  const double* bars(std::size_t k) const { return &bars_[starts_[k]]; }
-  const double* feet(std::size_t k) const { return &feet_[starts_[k]]; }
+  const Place* bars(std::size_t k) const { return &bars_[starts_[k]]; }
+  const Place* feet(std::size_t k) const { return &feet_[starts_[k]]; }
 
  private:
-  struct Item {
-    double value;
-  };
-
-  template <class Value>
-  void sort_into(double* to, const Diagram& diagram, Value value) {
-    const std::size_t count = diagram.finite.size();
-    unsorted_.resize(count), sorted_.resize(count);
-    // The clamp keeps an overflow from passing for the end of the list.
-    constexpr double kMost = std::numeric_limits<double>::max() / 2;
-    for (std::size_t k = 0; k < count; ++k)
-      unsorted_[k] = {std::clamp(value(diagram.finite[k]), -kMost, kMost)};
-    sorter_.sort_into(unsorted_.data(), sorted_.data(), count);
-    for (std::size_t k = 0; k < count; ++k) to[k] = sorted_[k].value;
-    to[-1] = -kInfinity, to[count] = kInfinity;
+  void project(const Diagram& diagram, double cosine, double sine, Place* to) {
+    unsorted_.clear();
+    for (const Bar& bar : diagram.finite)
+      unsorted_.push_back(finite_place(bar.birth * cosine + bar.death * sine));
+    sorter_.sort_into(unsorted_.data(), to, unsorted_.size());
   }
 
   const std::vector<Searchable>& diagrams_;
   std::vector<std::size_t> starts_;
-  std::vector<double> middles_, bars_, feet_;
-  Buffer<Item> unsorted_, sorted_;
-  BucketSort<Item> sorter_;
+  std::vector<Place> middles_, bars_, feet_;
+  Buffer<Place> unsorted_;
+  BucketSort<Place> sorter_;
 };
 
 // Merges two sorted lists without a branch, upwards if Step is 1 and downwards if it is -1.
 template <int Step>
 struct Merge {
-  const double *first, *second;
+  const Place *first, *second;
 
   double next() {
-    const double x = *first, y = *second;
-    const std::ptrdiff_t takes_first = Step > 0 ? x < y : x > y;
-    first += Step * takes_first, second += Step * (1 - takes_first);
-    return Step > 0 ? (x < y ? x : y) : (x > y ? x : y);
+    const double value =
+        Step > 0 ? smaller(first->value, second->value) : larger(first->value, second->value);
+    const std::ptrdiff_t takes_first = Step > 0 ? first->key < second->key : second->key < first->key;
+    const std::ptrdiff_t bytes = -takes_first & Step * std::ptrdiff_t{sizeof(Place)};
+    first = moved(first, bytes), second = moved(second, Step * std::ptrdiff_t{sizeof(Place)} - bytes);
+    return value;
+  }
+
+  static const Place* moved(const Place* at, std::ptrdiff_t bytes) {
+    return reinterpret_cast<const Place*>(reinterpret_cast<const char*>(at) + bytes);
   }
 };
 
 // Compares the bars of one diagram and the feet of the other with the converse, in order. Each step of a
 // merge waits for the one before, so four run side by side: both lists, from both ends.
-double compare(const double* a, const double* a_feet, std::size_t n, const double* b, const double* b_feet,
+double compare(const Place* a, const Place* a_feet, std::size_t n, const Place* b, const Place* b_feet,
                std::size_t m) {
   Merge<1> low{a, b_feet}, other_low{a_feet, b};
   Merge<-1> high{a + n - 1, b_feet + m - 1}, other_high{a_feet + n - 1, b + m - 1};

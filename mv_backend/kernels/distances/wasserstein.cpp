@@ -7,6 +7,8 @@ namespace {
 
 // Up to this many pairs of bars, the matrix of all costs is the quicker way. It takes under a megabyte.
 constexpr std::size_t kMostDense = 320 * 320;
+// The dense method rounds lengths to make room for a bar's number, so it takes no diagram beyond this.
+constexpr std::size_t kMostDenseBars = 1024;
 // Up to this order, no difference of moderate values has a power that overflows or vanishes.
 constexpr double kMostPlainOrder = 4;
 
@@ -29,7 +31,7 @@ Partners match(Searchable& first, Searchable& second, double order, double norm)
   if (unit < 1e-300 || unit == kInfinity || order > 1e13) return partners;  // Rounding would decide.
   const Cost cost(order, norm, unit);
   const Cap cap(a, b, cost, is_plain ? kInfinity : 2.0 * static_cast<double>(a.size() + b.size()));
-  const bool is_dense = a.size() * b.size() <= kMostDense;
+  const bool is_dense = a.size() * b.size() <= kMostDense && std::max(a.size(), b.size()) <= kMostDenseBars;
   const auto solve = is_dense ? match_dense : match_sparse;
   return (a.size() <= b.size()) == is_dense ? solve(a, b, cost, cap)
                                             : inverse(solve(b, a, cost, cap), a.size());
