@@ -21,16 +21,16 @@ def lookup(view: str, name: str) -> object:
     """The attribute `name` of an adapter, or of its submodule, named `view`. Submodules load on demand."""
     if name in names_at(_source_of(view)):
         return replacement(_source_of(view), name)
-    source = importlib.import_module(_source_of(view))
-    if name != "__path__" and hasattr(source, name):
-        return _in_view(getattr(source, name), source.__name__.partition(".")[0])
-    is_package = hasattr(source, "__path__")
-    if is_package and name.isidentifier() and name[0] != "_" and find_spec(f"{source.__name__}.{name}"):
-        try:
+    try:
+        source = importlib.import_module(_source_of(view))
+        if name != "__path__" and hasattr(source, name):
+            return _in_view(getattr(source, name), source.__name__.partition(".")[0])
+        is_package = hasattr(source, "__path__")
+        if is_package and name.isidentifier() and name[0] != "_" and find_spec(f"{source.__name__}.{name}"):
             return importlib.import_module(f"{view}.{name}")
-        except ImportError as error:
-            # `hasattr` and `inspect` expect no other error from a missing attribute.
-            raise AttributeError(f"{source.__name__}.{name} cannot be imported: {error}") from error
+    except ImportError as error:
+        # `hasattr` and `inspect` expect no other error from a missing attribute.
+        raise AttributeError(f"{_source_of(view)}.{name} cannot be imported: {error}") from error
     raise AttributeError(f"neither {view} nor {source.__name__} has the attribute {name!r}")
 
 
@@ -71,15 +71,11 @@ class SubmoduleFinder(MetaPathFinder, Loader):
 
     def exec_module(self, module: ModuleType) -> None:
         vars(module)["__getattr__"] = functools.partial(lookup, module.__name__)
-        try:
-            source = importlib.import_module(_source_of(module.__name__))
-        except ModuleNotFoundError as error:
-            if error.name != "ot" or not (ours := names_at(_source_of(module.__name__))):
-                raise
-            # `gudhi.wasserstein` needs POT, and ours does not.
-            vars(module).update({name: lookup(module.__name__, name) for name in ours}, __all__=ours)
-            del vars(module)["__getattr__"]
+        if (name := _source_of(module.__name__)) == "gudhi.wasserstein":
+            # Importing it takes POT, and seconds. Ours needs neither.
+            vars(module).update(__all__=names_at(name), __dir__=lambda: dir(importlib.import_module(name)))
             return
+        source = importlib.import_module(name)
         if source.__name__.startswith(_TRANSFORMERS):
             sys.modules[module.__name__] = source  # It is ours already, so it needs no view.
             return

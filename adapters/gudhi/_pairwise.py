@@ -49,7 +49,7 @@ def _each(change: Callable[[Batch], Batch], a: Batch, b: Batch) -> tuple[Batch, 
 
 
 def _finite(batch: Batch) -> Batch:
-    return batch.select(np.isfinite(batch.bars).all(axis=1))
+    return batch.select(np.isfinite(batch.bars[:, 0]) & np.isfinite(batch.bars[:, 1]))
 
 
 def _bottleneck(a: Batch, b: Batch, n_jobs: int | None, e: float | None = None) -> Floats:

@@ -26,10 +26,8 @@ def wasserstein(dgm1: ArrayLike, dgm2: ArrayLike, matching: bool = False) -> Any
     3.650282
     """
     tables = real_array(dgm1, "dgm1"), real_array(dgm2, "dgm2")
-    further = [table[:, 2:] for table in tables if table.size and table.ndim == 2]
-    if len(further) == 2 and any(
-        (columns != further[0].ravel()[:1]).any() for columns in further if columns.size
-    ):
+    further = [table[:, 2:] for table in tables if table.ndim == 2 and table[:, 2:].size]
+    if len(further) == 2 and any((columns != further[0][0, 0]).any() for columns in further):
         # persim measures the moves in all the columns, and that is no distance between diagrams.
         return require("persim", "tda").wasserstein(dgm1, dgm2, matching)
     return _distance(*tables, 1, 2, matching)

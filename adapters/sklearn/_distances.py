@@ -84,9 +84,7 @@ class WassersteinDistance(_Comparison):
 
     def _metric(self) -> str:
         if self.mode not in ("hera", "pot"):
-            raise NameError(
-                f"mode must be 'hera' or 'pot', not {self.mode!r}"
-            )  # The class is GUDHI's choice.
+            raise NameError(f"mode must be 'hera' or 'pot', not {self.mode!r}")  # As in GUDHI.
         return f"{self.mode}_wasserstein"
 
     def _matrix(self, X: Any, Y: Any, n_jobs: int | None) -> Floats:

@@ -91,7 +91,7 @@ def read_batch(diagrams: Any, name: str = "diagrams") -> Batch:
 
 
 def _joined(diagrams: Any, name: str) -> Batch:
-    shape = getattr(diagrams, "shape", ())
+    shape: tuple[int, ...] = getattr(diagrams, "shape", ())
     if len(shape) == 3 and shape[2] == 2:
         bars = as_floats(real_array(diagrams, name)).reshape(-1, 2)
         return Batch(bars, shape[1] * np.arange(shape[0] + 1, dtype=np.int64))
@@ -100,7 +100,7 @@ def _joined(diagrams: Any, name: str) -> Batch:
     if hasattr(diagrams, "columns"):  # A frame would be read by the names of its columns.
         if shape[1] != 1:
             raise ValueError(f"{name} must be a sequence of diagrams, not a frame with {shape[1]} columns")
-        diagrams = diagrams[diagrams.columns[0]]
+        diagrams = diagrams[diagrams.columns[0]]  # type: ignore[index]
     tables = [item if _is_table(item) else _table(item, f"{name}[{i}]") for i, item in enumerate(diagrams)]
     offsets = np.cumsum([0, *map(len, tables)], dtype=np.int64)
     return Batch(as_floats(np.concatenate(tables) if tables else np.empty((0, 2))), offsets)

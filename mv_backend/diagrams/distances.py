@@ -5,8 +5,8 @@ from typing import Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mv_backend.kernels import _distances
 from mv_backend._arrays import Floats, Ints
+from mv_backend.kernels import _distances
 
 from . import metrics
 from .bars import Batch, read_diagram

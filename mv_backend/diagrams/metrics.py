@@ -8,16 +8,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mv_backend.kernels import _distances
 from mv_backend._arrays import Floats
 from mv_backend.inputs import real_array
 from mv_backend.inputs.scalars import check_integer
+from mv_backend.kernels import _distances
 
 from .bars import Batch
 
 
 class Metric(NamedTuple):
-    """The kernel of this name, with its arguments after the diagrams. It pickles, so any worker can run it."""
+    """A kernel's name, and its arguments after the diagrams. It pickles, so any worker can run it."""
 
     kernel: str
     arguments: tuple[object, ...]

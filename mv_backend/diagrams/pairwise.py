@@ -41,7 +41,7 @@ def pairwise_distances(
     progress : "auto" or bool
         Whether to show a bar; "auto" does for long work in a terminal or notebook.
     **options
-        Those of the function with the metric's name: `order` and `internal_p`, or `num_directions` or `angles`.
+        As in the function with the metric's name, such as `order` and `internal_p`.
 
     Returns
     -------

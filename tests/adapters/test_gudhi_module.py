@@ -17,12 +17,12 @@ from adapter_tools import assert_same_list, circle, needs_gudhi_3_12
 import mv_backend.adapters.gudhi as ours
 from mv_backend.adapters import ripser as our_ripser
 from mv_backend.adapters import sklearn as our_sklearn
+from mv_backend.adapters._replaced import replacement_of
 
 POINTS = circle(np.random.default_rng(0), 30)
 
 
 def test_other_names_are_gudhis():
-    assert ours.bottleneck_distance is gudhi.bottleneck_distance
     assert ours.plot_persistence_diagram is gudhi.plot_persistence_diagram
     assert ours.representations.Landscape is gudhi.representations.Landscape
     assert ours.__version__ == gudhi.__version__
@@ -51,7 +51,7 @@ def test_every_module_has_every_name_of_gudhis(name):
             if hasattr(member, "create_simplex_tree") or hasattr(member, "persistence"):
                 assert found.__module__.startswith("mv_backend")
         elif not inspect.ismodule(member) and not attribute.startswith("__"):
-            assert found is member
+            assert found is (replacement_of(member) or member)
 
 
 def test_submodules_lead_to_the_adapters():

@@ -46,7 +46,7 @@ def replaced():
 
 
 def test_imported_modules_are_switched_and_restored():
-    before, finders, distance = replaced(), list(sys.meta_path), gudhi.bottleneck_distance
+    before, finders, plot = replaced(), list(sys.meta_path), gudhi.plot_persistence_diagram
     patch(), patch()
     assert replaced() == [
         our_gudhi.RipsComplex,
@@ -55,7 +55,7 @@ def test_imported_modules_are_switched_and_restored():
         our_ripser.ripser,
         our_ripser.Rips,
     ]
-    assert gudhi.bottleneck_distance is distance
+    assert gudhi.plot_persistence_diagram is plot
     assert type(gudhi.DelaunayComplex(SQUARE).create_simplex_tree()) is our_gudhi.SimplexTree
     assert gudhi.DelaunayCechComplex is our_gudhi.DelaunayCechComplex
     unpatch(), unpatch()
