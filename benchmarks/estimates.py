@@ -1,4 +1,4 @@
-"""`mv.estimate` beside the true peak, and the peak under a falling `memory_limit`.
+"""`mv.estimate` beside the true time and peak, and the peak under a falling `memory_limit`.
 
 Usage: estimates.py [SCALE [NAME ...]]. A scale below 1 shrinks the inputs, to try the script. A name is
 part of a case's name, or "limits".
@@ -10,7 +10,7 @@ import time
 
 import numpy as np
 from peaks import in_fresh_process, print_head, print_row, start_watching, status
-from shapes import smooth_noise, uniform
+from shapes import doughnut, smooth_noise, uniform
 
 import mv_backend as mv
 
@@ -47,6 +47,7 @@ CASES = {
     "Rips, space, 100 neighbours": (rips(50_000, 3, 100), {"max_dim": 2}),
     "Rips, space, 64 patches": (rips(200_000, 3, 24), {"max_dim": 2, "cover": 64}),
     "Rips, dense, H1 in 50 dimensions": (dense(3000, 50), {}),
+    "Rips, a torus at all scales": (lambda rng, scale: mv.Rips(doughnut(int(50_000 * scale), rng)), {}),
     "Rips, 10 dimensions, a threshold": (
         lambda rng, scale: mv.Rips(rng.random((int(8000 * scale), 10)), 0.72),
         {"max_dim": 2},
@@ -69,28 +70,30 @@ def child(name: str, scale: str, changes: str) -> None:
     make, options = CASES[name]
     space = make(np.random.default_rng(0), float(scale))
     options = {"n_jobs": 2, "progress": False} | options | json.loads(changes)
-    expected = mv.estimate(space, **options).memory
-    before, start = start_watching(), time.process_time()
+    expected = mv.estimate(space, **options)
+    before, start = start_watching(), time.perf_counter()
     result = mv.persistence(space, **options)
-    figures = {"peak": status("VmHWM") - before, "expected": expected, "patches": len(result.cover)}
-    print(json.dumps(figures | {"seconds": time.process_time() - start}))
+    figures = {"seconds": time.perf_counter() - start, "peak": status("VmHWM") - before}
+    figures |= {"expected_seconds": expected.seconds, "expected": expected.memory}
+    print(json.dumps(figures | {"method": result.method, "patches": len(result.cover)}))
 
 
 def print_case(title: str, name: str, scale: str, **changes: object) -> None:
     run = in_fresh_process(__file__, name, scale, json.dumps(changes))
     megabytes = [f"{run[key] / 1e6:,.0f}" for key in ("peak", "expected")]
     ratio = run["expected"] / max(run["peak"], 1)
-    print_row(title, run["patches"], f"{run['seconds']:.1f}", *megabytes, f"{ratio:.2f}")
+    times = [f"{run[key]:.2f}" for key in ("seconds", "expected_seconds")]
+    print_row(title, run["method"], run["patches"], *times, *megabytes, f"{ratio:.2f}")
 
 
 def main(scale: str = "1", *names: str) -> None:
-    columns = "Patches", "Processor time, s", "Peak, MB", "Estimate, MB", "Estimate / peak"
+    columns = "Method", "Patches", "Time, s", "Estimate, s", "Peak, MB", "Estimate, MB", "Estimate / peak"
     if chosen := [name for name in CASES if not names or any(part in name for part in names)]:
-        print_head("Input", *columns)
+        print_head("Input", *columns, text_columns=2)
     for name in chosen:
         print_case(name, name, scale)
     if not names or "limits" in names:
-        print_head("`memory_limit`, MB", *columns, text_columns=0)
+        print_head("`memory_limit`, MB", *columns, text_columns=2)
         for limit in LIMITS:
             print_case(f"{limit / 1e6:,.0f}", LIMITED, scale, memory_limit=limit)
 

@@ -29,11 +29,12 @@ from .union_find import UnionFind
 #: the workers have other samples, until one is so large that it would keep them waiting.
 MOST_ENTRIES, MOST_ENTRIES_IN_BATCH = 1 << 17, 1 << 22
 #: They take a cloud whose distances have up to this many terms, for H0 and H1. With more, a matrix product
-#: is quicker. A single cloud has at most this many points, as its working memory serves no other.
+#: is quicker. It has at most this many points, about where the dense method overtakes them.
 MOST_TERMS = 4_000_000, 12_000_000
-MOST_POINTS = _small.MOST_POINTS, 320
-#: They take this many simplices, as their reduction grows faster than the size, or a graph with this many.
-MOST_SIMPLICES, MOST_IN_GRAPH = 1500, 20_000
+MOST_POINTS = _small.MOST_POINTS
+#: They take this many simplices, as their reduction grows faster than the size. A graph needs only
+#: union-find, and is taken until that would keep Ctrl-C, or other workers, waiting.
+MOST_SIMPLICES, MOST_IN_GRAPH = 1500, 2_000_000
 #: Within this work and these cells, no cover could pay and the memory needs no check.
 ONE_PIECE = Load(cells=7e6, work=110_000, memory=math.inf)
 #: An image gives union-find two tasks. With more workers than this, the sweep of a large one is as quick.
@@ -50,6 +51,8 @@ WORTH_A_LOOK = 20_000
 PROMISING = 1.0, 0.35
 #: Where the dense method does not fit, or squares need the tree's scaling, it may promise this multiple.
 LAST_CHANCE = 2.0
+#: So it may for H1 with this many coordinates, where what slows it down slows the dense method more.
+FEW_COORDINATES = 3
 #: It is given up at this multiple of its promise. Only long loops take it that far, and those cost its rival
 #: a multiple of what was expected too.
 PATIENCE = 3.0
@@ -92,7 +95,7 @@ def is_small(kind: Kind, sample: Any, max_dim: int) -> bool:
     """Whether a single input goes to the small kernels."""
     if isinstance(kind, Clouds):
         terms = sample.size * len(sample) if kind.table is Table.POINTS else 0
-        return max_dim <= 1 and len(sample) <= MOST_POINTS[max_dim] and terms <= MOST_TERMS[max_dim]
+        return max_dim <= 1 and len(sample) <= MOST_POINTS and terms <= MOST_TERMS[max_dim]
     if isinstance(kind, Arrays):
         return bool(sample.ndim <= 2 and sample.size <= MOST_ENTRIES)
     return kind.total <= (MOST_IN_GRAPH if kind.is_graph else MOST_SIMPLICES)
@@ -141,10 +144,12 @@ def _for_all_pairs(job: Job, rips: Rips) -> tuple[list[Direct], Load | None]:
     methods: list[Direct] = [dense] if is_dense else []
     if rips.cloud is not None and (dense.most_work > WORTH_A_LOOK or not rips.has_safe_scale):
         tree = AllScales(job, rips.cloud, rips.magnitude, rips.threshold)
-        if dense.fits and rips.has_safe_scale:
-            promise = min(PROMISING[job.max_dim] * dense.most_work, dense.load.work, sweep_work)
-        else:
+        if not (dense.fits and rips.has_safe_scale):
             promise = min(LAST_CHANCE * dense.most_work, sweep_work)
+        elif job.max_dim and axes <= FEW_COORDINATES:
+            promise = min(LAST_CHANCE * dense.load.work, sweep_work)
+        else:
+            promise = min(PROMISING[job.max_dim] * dense.most_work, dense.load.work, sweep_work)
         if tree.fits and tree.load.work < promise:
             tree.promise, tree.patience, tree.has_rival = promise, PATIENCE * promise, is_dense or sweep_fits
             methods.insert(0, tree)

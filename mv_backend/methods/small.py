@@ -18,8 +18,8 @@ from .protocol import Answer, Cost, GaveUp
 
 #: The work of a call, apart from its kernel.
 CALL_WORK = 100
-#: The bytes at the peak for each unit of work.
-BYTES_PER_WORK = 300
+#: The bytes at the peak for each unit of work, and for each simplex.
+BYTES_PER_WORK, SIMPLEX_BYTES = 300, 40
 
 #: `(dimension, (birth, death))` for each bar of some diagrams, the highest and longest first.
 list_bars = _small.list_bars
@@ -32,7 +32,8 @@ class Small:
     def cost(self) -> Cost:
         found = self.solve()  # Only the kernel knows whether it takes the sample, and it is quick.
         work = CALL_WORK + work_of(self._kind, getattr(self._sample, "shape", ()))
-        return Cost(found.method, 1, 1, work, BYTES_PER_WORK * work, SECONDS_PER_WORK * work)
+        memory = work * (SIMPLEX_BYTES if isinstance(self._kind, Simplices) else BYTES_PER_WORK)
+        return Cost(found.method, 1, 1, work, memory, SECONDS_PER_WORK * work)
 
     def solve(self) -> Answer:
         job, kind, sample = self._job, self._kind, self._sample

@@ -69,7 +69,7 @@ class AllScales(Direct):
         except GaveUp as reason:
             if isinstance(reason, OutOfRoom) or patience == self.patience:
                 raise
-        return expected
+        return expected._replace(seconds=max(expected.seconds, self._seconds(patience)))
 
     def find(self, workers: Workers) -> Bars:
         points, tree = self._plant()
