@@ -4,6 +4,7 @@ import numbers
 import warnings
 
 from .covers import Cover, CoverLike, TooLargeError
+from .covers.given import describe_growth
 from .methods import Job, forecast, solve
 from .results import Estimate, PersistenceResult
 from .spectral import SpectralSequence
@@ -34,7 +35,8 @@ def persistence(
         The highest dimension of homology.
     cover : "auto", int, list of arrays, or Mapper graph
         A number of patches, or each patch's vertices: rows of the points, indices into the flattened
-        array, or the labels of an explicit complex. Patches that miss a vertex or cell are grown.
+        array, or the labels of an explicit complex. A patch of an explicit complex may also be a list of
+        simplices, which brings their faces. Patches that miss a vertex or cell are grown.
     field : int
         A prime below 65,536.
     n_jobs : int, optional
@@ -99,11 +101,13 @@ def spectral_sequence(
     >>> mv.spectral_sequence(square, cover=[[0, 1, 2], [2, 3, 0]]).infinity[1, 0].bars
     array([[ 1., inf]])
     """
-    plan = Job(complex, max_dim, cover, field, n_jobs, progress, memory_limit).plan()
-    if plan.cover.grown:
+    job = Job(complex, max_dim, cover, field, n_jobs, progress, memory_limit)
+    plan = job.plan()
+    if isinstance(job.cover, list) and plan.cover.grown:
         warnings.warn(
-            "the cover missed some vertices or cells and was grown to hold them; the pages are those of the "
-            "grown cover, which is the result's `cover`",
+            "the cover missed some vertices or cells and was grown to hold them: "
+            f"{describe_growth(job.cover, plan.cover)}. The pages are those of the grown cover, which is "
+            "the result's `cover`",
             stacklevel=2,
         )
     elif isinstance(cover, numbers.Number) and _is_uncut(plan.cover):

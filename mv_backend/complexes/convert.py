@@ -7,6 +7,7 @@ import numpy as np
 
 from mv_backend._arrays import Floats
 
+from .alpha import Alpha
 from .base import Complex
 from .cubical.block import reject_nan
 from .cubical.complex import Cubical
@@ -37,6 +38,16 @@ def as_complex(complex: object, max_dim: int | None = None) -> Complex:
         f"expected a complex, not a {name}: wrap points or distances in mv.Rips or an image in mv.Cubical, "
         "or give a GUDHI SimplexTree, CubicalComplex or PeriodicCubicalComplex"
     )
+
+
+def as_listed(complex: object, max_dim: int | None = None) -> Complex:
+    """As `as_complex`, but a simplex tree or an alpha complex comes with all its simplices listed."""
+    found = as_complex(complex, max_dim)
+    if type(found) is not Alpha and not hasattr(complex, "get_simplices"):
+        return found
+    if isinstance(found, Simplicial):
+        return Simplicial.from_arguments(found.labels, *zip(*found.levels, strict=True))
+    return Simplicial.from_simplex_tree(complex)
 
 
 def from_gudhi_cubical(complex: "CubicalComplex | PeriodicCubicalComplex") -> Cubical:

@@ -95,6 +95,15 @@ class Cover(Sequence[Ints]):
         """A cover whose patches cost their share, by vertices, of the whole complex's `load`."""
         return cls(members, size, [load.times(len(m) / max(size, 1)) for m in members], labels, grown)
 
+    @property
+    def n_members(self) -> int:
+        """How many members there are to choose from."""
+        return self.size
+
+    def simplices(self, patch: int) -> list[tuple[int, ...]]:
+        """All the simplices of a patch, in a cover that was given by simplices."""
+        raise ValueError(f"this cover was not given by simplices; a patch is all that cover[{patch}] spans")
+
     def vertices(self, members: Int32s) -> Ints:
         """The vertices that some members stand for, in the user's numbering."""
         return members.astype(np.int64) if self.labels is None else self.labels[members]

@@ -41,13 +41,13 @@ class Nerve(Sequence[tuple[int, ...]]):
         if len(cover) == 1:
             self.shared: list[Bools] = [np.zeros(len(self.members[0]), dtype=bool)]
         else:
-            self.shared = [flags.view(bool) for flags in _engine.mark_shared(cover.members, cover.size)]
+            self.shared = [flags.view(bool) for flags in _engine.mark_shared(cover.members, cover.n_members)]
             self._intersect(dimension, memory, most)
         self.dimension = len(self.simplices[-1]) - 1
 
     def _intersect(self, dimension: int, memory: float, most: int) -> None:
         shared = [members[flags] for members, flags in zip(self.members, self.shared, strict=True)]
-        overlaps = _engine.Overlaps(shared, self.cover.size)
+        overlaps = _engine.Overlaps(shared, self.cover.n_members)
         # For each count, how often a patch holds a member that so many later patches hold too.
         later = np.cumsum(overlaps.histogram[:0:-1] or [0])[::-1]
         _refuse_explosion(self.cover, later, dimension, memory, most)

@@ -8,6 +8,7 @@ from mv_backend.stored import Fields, assemble, attributes, items, register
 from .blocks import BlockCover
 from .cover import Cover, Load, TooLargeError
 from .nerve import Nerve
+from .subcomplexes import SubcomplexCover
 
 
 def _cover_fields(state: Fields) -> Fields:
@@ -31,6 +32,12 @@ def _block_cover(shape: tuple[int, ...], runs: list[list[tuple[int, int]]], **fi
     return assemble(BlockCover, **vars(plain), shape=shape, _runs=ranges, _grid=tuple(map(len, runs)))
 
 
+def _subcomplex_cover(levels: list[Int32s], **fields: object) -> SubcomplexCover:
+    plain = _cover(**fields)  # type: ignore[arg-type]
+    assert plain.labels is not None
+    return SubcomplexCover(plain.members, levels, plain.loads, plain.labels, plain.grown)
+
+
 def _refusal(args: tuple[object, ...], attributes: Fields) -> TooLargeError:
     error = TooLargeError(*args)
     vars(error).update(attributes)
@@ -39,6 +46,12 @@ def _refusal(args: tuple[object, ...], attributes: Fields) -> TooLargeError:
 
 register(Cover, "Cover", lambda cover: _cover_fields(vars(cover)), _cover, _cover_fields)
 register(BlockCover, "BlockCover", lambda cover: _block_fields(vars(cover)), _block_cover, _block_fields)
+register(
+    SubcomplexCover,
+    "SubcomplexCover",
+    lambda cover: _cover_fields(vars(cover)) | {"levels": cover.levels},
+    _subcomplex_cover,
+)
 # A nerve's simplices have a documented order, so they follow from its cover.
 register(Nerve, "Nerve", attributes("cover", "dimension"), from_0_1_0=items("cover", "dimension"))
 register(

@@ -6,9 +6,10 @@ from typing import Any
 
 from mv_backend._arrays import Ints
 from mv_backend.complexes import Complex, as_complex
+from mv_backend.complexes.convert import as_listed
 from mv_backend.complexes.plain import Sample
 from mv_backend.covers import CoverLike, Nerve
-from mv_backend.covers.given import read_cover
+from mv_backend.covers.given import lists_simplices, read_cover
 from mv_backend.inputs.scalars import check_bound, check_field, check_integer
 from mv_backend.sweep import Plan, make_plan
 from mv_backend.workers import count_workers, free_memory
@@ -77,7 +78,8 @@ class Job:
     @property
     def complex(self) -> Complex:
         if self._complex is None:
-            self._complex = as_complex(self.source, self.max_dim)
+            convert = as_listed if lists_simplices(self.cover) else as_complex
+            self._complex = convert(self.source, self.max_dim)
         return self._complex
 
     @property

@@ -9,9 +9,11 @@ from scipy import sparse
 from mv_backend._arrays import Floats, Int32s, Ints
 from mv_backend.barcode import BarcodeBasis, Morphism, modular
 from mv_backend.barcode.modular import Matrix
-from mv_backend.complexes.base import input_changed
+from mv_backend.complexes.base import Request, input_changed
 from mv_backend.covers import TooLargeError
+from mv_backend.covers.subcomplexes import SubcomplexCover
 from mv_backend.cycles.cells import Level, cells_of
+from mv_backend.cycles.cells.simplices import levels_of
 
 from .origin import Origin
 
@@ -59,15 +61,22 @@ class Zeroth:
             nerve, levels, count = self._plan.nerve, [], 0
             simplices = [k for k, simplex in enumerate(nerve.simplices) if len(simplex) == p + 1 and q >= 0]
             for k in simplices:
-                # The members of a cover by blocks are boxes. Those of any other are the cells' own vertices.
-                members = (
-                    nerve.vertices(k) if nerve.cover.labels is None else nerve.members[k].astype(np.int64)
-                )
-                levels.append(self._cells.levels(members, range(q, q + 1))[0].until(np.inf))
+                levels.append(self._level(k, q).until(np.inf))
                 self._check_size(count := count + len(levels[-1].values))
             values = np.concatenate([np.zeros(0), *(level.values for level in levels)])
             self._places[p, q] = _Place(simplices, levels, np.argsort(values, kind="stable"))
         return self._places[p, q]
+
+    def _level(self, k: int, q: int) -> Level:
+        """The q-cells of the nerve's k-th simplex."""
+        nerve, wanted = self._plan.nerve, range(q, q + 1)
+        if isinstance(nerve.cover, SubcomplexCover):
+            request = Request(q, self._plan.field, q + 2)
+            piece = self._plan.complex.cut(nerve.cover, nerve.members[k], nerve.shared_flags(k), request)
+            return levels_of(piece, wanted)[0]
+        # The members of a cover by blocks are boxes. Those of any other are the cells' own vertices.
+        members = nerve.vertices(k) if nerve.cover.labels is None else nerve.members[k].astype(np.int64)
+        return self._cells.levels(members, wanted)[0]
 
     def _check_size(self, count: float) -> None:
         if count > MOST_CELLS:

@@ -13,13 +13,15 @@ from mv_backend._arrays import Bools, Floats, Int32s, Ints, Numbers
 from mv_backend.complexes.base import Complex, Footprint, Request
 from mv_backend.complexes.plain import Sample, Simplices
 from mv_backend.covers import Budget, Cover, Load
-from mv_backend.covers.given import complete
+from mv_backend.covers.given import complete, lists_simplices
 from mv_backend.covers.parts import counts_to_try, overlap_pays, partition_graph, widen_parts
+from mv_backend.covers.subcomplexes import SubcomplexCover
 from mv_backend.inputs.arrays import as_floats, as_sliceable, open_array
 from mv_backend.inputs.frames import is_frame
 from mv_backend.inputs.precision import LARGEST_EXACT
 from mv_backend.kernels import _engine
 
+from .patches import cover_by_simplices
 from .simplex_tree import decode_state, export_tree
 from .skeleton import Skeleton
 
@@ -219,14 +221,24 @@ class Simplicial(Complex):
                     f"cover[{number}] holds {patch[~known][0]}, which is not a vertex of the complex"
                 )
             members.append(places)
+        if lists_simplices(patches):
+            return cover_by_simplices(self._skeleton, self._labels, members, budget.max_dim + 1, SIMPLEX_LOAD)
         cells = [rows[values < np.inf] for rows, values in self.levels[1 : budget.max_dim + 2]]
         members, grown = complete(members, self.n_vertices, cells[0], cells)
         return Cover.evenly_loaded(members, self.n_vertices, self._load(budget.max_dim), self._labels, grown)
 
     def cut(self, cover: Cover, members: Int32s, shared: Bools, request: Request) -> SimplicialPiece:
+        if isinstance(cover, SubcomplexCover):
+            rows = cover.rows(members)[: request.max_dim + 2]
+            return SimplicialPiece(*self._skeleton.take(rows), self._labels[rows[0]], shared[: len(rows[0])])
         return SimplicialPiece(
             *self._skeleton.span(members, request.max_dim + 1), self._labels[members], shared
         )
+
+    def holds(self, cover: Cover, patch: int, names: Int32s) -> Bools:
+        if isinstance(cover, SubcomplexCover):
+            return cover.holds(patch, names)
+        return super().holds(cover, patch, names)
 
     def relabel(self, names: Int32s) -> Ints:
         return np.append(self._labels, -1)[names]

@@ -35,6 +35,13 @@ class Skeleton:
         found = [_engine.span_rows(rows, values, starts, vertices) for rows, values, starts in levels]
         return [rows for rows, _ in found], [values for _, values in found]
 
+    def take(self, rows: list[Int32s]) -> tuple[list[Int32s], list[Floats]]:
+        """The simplices in these rows of the first few levels."""
+        return (
+            [level[chosen] for level, chosen in zip(self.simplices, rows, strict=False)],
+            [values[chosen] for values, chosen in zip(self.values, rows, strict=False)],
+        )
+
 
 def sort_edges(size: int, ends: Int32s, values: Floats) -> tuple[Int32s, Floats]:
     """Edges, each with its lesser vertex first, in lexicographic order."""
