@@ -56,7 +56,7 @@ class TestUnderCaps:
         assert all(word in output for word in ("TooLargeError", "nerve", "patches meet", "max_dim"))
 
     def test_failed_allocation(self):
-        setup = "x = rng.random((20_000, 3)); mv.sweep.plan._check_fits = lambda *given: None"
+        setup = "x = rng.random((20_000, 3)); mv.sweep.plan.check_fits = lambda *given: None"
         assert run_capped(setup, "mv.persistence(mv.Rips(x), cover=1)", room=1 << 28, seconds=30).startswith(
             "MemoryError"
         )
