@@ -13,6 +13,7 @@ from .api import estimate, persistence, spectral_sequence  # noqa: E402
 from .complexes import Alpha, Cubical, LowerStar, Rips, Simplicial  # noqa: E402
 from .covers import TooLargeError, label_cover, lens_cover  # noqa: E402
 from .diagrams import bottleneck, pairwise_distances, sliced_wasserstein, wasserstein  # noqa: E402
+from .maps import InducedMap, induced_map  # noqa: E402
 from .results import Estimate, PersistenceResult  # noqa: E402
 from .spectral import SpectralSequence  # noqa: E402
 from .stored.old_names import keep_core_names  # noqa: E402
@@ -29,6 +30,7 @@ __all__ = [
     "Alpha",
     "Cubical",
     "Estimate",
+    "InducedMap",
     "LowerStar",
     "PersistenceResult",
     "Rips",
@@ -38,6 +40,7 @@ __all__ = [
     "barcode",
     "bottleneck",
     "estimate",
+    "induced_map",
     "label_cover",
     "lens_cover",
     "pairwise_distances",

@@ -37,3 +37,11 @@ class FilteredHomology:
         wanted[:, 1], wanted[:, 2], wanted[:, 3] = bars, 2 * (self._offsets[degree] + bars) + deaths, 1
         terms = self._reduction.include(wanted)
         return terms[:, 1], terms[:, 4], terms[:, 3]
+
+    def coordinates(self, degree: int, cycles: sparse.csc_array) -> tuple[Int32s, Int32s, Int32s]:
+        """The terms (column, bar, coefficient) that write each column of cycles in the bars' cycles."""
+        chains = np.zeros((cycles.nnz, 5), dtype=np.int32)
+        chains[:, 1] = np.arange(cycles.shape[1], dtype=np.int32).repeat(np.diff(cycles.indptr))
+        chains[:, 2], chains[:, 3], chains[:, 4] = degree, cycles.data, cycles.indices
+        terms, _ = self._reduction.project(chains, False)
+        return terms[:, 1], terms[:, 2] // 2 - self._offsets[degree], terms[:, 3]

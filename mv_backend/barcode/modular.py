@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from mv_backend._arrays import Bools, Ints
+from mv_backend._arrays import Bools, Floats, Ints
 from mv_backend.kernels import _algebra
 
 Matrix: TypeAlias = sparse.csc_array
@@ -167,6 +167,18 @@ def solve(basis: Matrix, targets: Matrix, field: int, floors: Ints | None = None
     floors = np.zeros(targets.shape[1], np.int64) if floors is None else floors
     coordinates, outside = _algebra.solve(_arrays(basis), _arrays(targets), floors, basis.shape[0], field)
     return sparse.csc_array(coordinates, shape=(basis.shape[1], targets.shape[1])), outside
+
+
+def reach(matrix: Matrix, values: Floats, deaths: Floats, ranks: Floats, field: int) -> Floats:
+    """For each row, the value from which it is a pivot of the columns' span; its death, if it never is.
+
+    A column enters at its value, and a row is left out from its death on. A pivot has the highest rank.
+    """
+    columns, rows = np.argsort(values, kind="stable"), np.argsort(ranks, kind="stable")
+    places, deaths = positions(rows, len(rows)), deaths[rows]
+    dying = np.argsort(deaths, kind="stable")[: np.count_nonzero(deaths < np.inf)]
+    data, indices, starts = _arrays(matrix[:, columns])
+    return _algebra.reach((data, places[indices], starts), values[columns], deaths, dying, field)[places]
 
 
 def _arrays(matrix: Matrix) -> tuple[Ints, Ints, Ints]:

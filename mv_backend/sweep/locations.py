@@ -36,7 +36,7 @@ class SweepLocations:
         return Revisit(self._sweep)
 
     @cached_property
-    def _homology(self) -> FilteredHomology:
+    def homology(self) -> FilteredHomology:
         return self._sweep.glued.homology(self._sweep.max_dim, self._sweep.field)
 
     @cached_property
@@ -46,7 +46,7 @@ class SweepLocations:
     def order(self, q: int) -> Ints:
         """For each row of the diagram, its bar's number."""
         if q not in self._orders:
-            bars = np.concatenate([*(final[q] for final in self._sweep.final), self._homology.bars[q]])
+            bars = np.concatenate([*(final[q] for final in self._sweep.final), self.homology.bars[q]])
             order = bar_order(bars)
             self._orders[q] = order[is_long(bars, self._sweep.plan.min_persistence)[order]]
         return self._orders[q]
@@ -63,7 +63,7 @@ class SweepLocations:
             return self.revisit.reduction(patch).name(generators.ravel(), True)
 
         parts = self.revisit.each(name, np.flatnonzero(self._counts(q)).tolist())
-        ends = self._homology.ends(q).ravel()
+        ends = self.homology.ends(q).ravel()
         exist = np.flatnonzero(ends >= 0)
         if found := self.revisit.value_sources(ends[exist]):
             parts.append(np.full((len(ends), found[0][1].shape[1]), -1, dtype=np.int32))
@@ -82,7 +82,7 @@ class SweepLocations:
         """`critical(q)[row, 1]` of a bar that ends, from the one piece that has it."""
         patch, number = self._owner(q, row)
         if patch is None:
-            return np.asarray(self.revisit.value_sources(self._homology.ends(q)[number, 1:])[0][1][0])
+            return np.asarray(self.revisit.value_sources(self.homology.ends(q)[number, 1:])[0][1][0])
         death = self.revisit.final_births(patch, q)[[number]] + np.int32(1)
         return np.asarray(self.revisit.reduction(patch).name(death, True)[0])
 
@@ -106,14 +106,14 @@ class SweepLocations:
 
     def _glued_cycles(self, q: int, bars: Ints) -> tuple[dict[int, Int32s], Int32s]:
         """The part that each patch gives to the cycles of some glued bars, and the sums of those parts."""
-        shares = self.revisit.include(*self._homology.representatives(q, bars))
+        shares = self.revisit.include(*self.homology.representatives(q, bars))
         return shares, add_up(np.concatenate(list(shares.values())), self._sweep.field)
 
     def locality(self, q: int) -> list[tuple[int, ...]]:
         used: list[tuple[int, ...]] = []
         for patch, count in enumerate(self._counts(q)):
             used += [(patch,)] * count
-        kept = is_long(self._homology.bars[q], self._sweep.plan.min_persistence)
+        kept = is_long(self.homology.bars[q], self._sweep.plan.min_persistence)
         if kept.any():
             used += self._glued_locality(q, np.flatnonzero(kept), len(kept))
         return [used[bar] for bar in self.order(q).tolist()]

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "algebra/eliminate.hpp"
+#include "algebra/reach.hpp"
 #include "common/python.hpp"
 
 void mv::check_interrupt() { ask_python_whether_to_stop(); }
@@ -103,6 +104,19 @@ auto solve_arrays(const Arrays& basis, const Arrays& targets, In<Long> floors, L
   return std::make_tuple(coordinates.take(), to_numpy(std::move(outside)));
 }
 
+auto reach_arrays(const Arrays& matrix, In<double> values, In<double> deaths, In<Long> dying, Long prime) {
+  const Field field(prime);
+  return to_numpy(without_gil([&] {
+    const auto n_rows = static_cast<Long>(deaths.size());
+    const Columns columns = read(matrix, n_rows, field, false);
+    if (values.size() != columns.size()) throw std::invalid_argument("each column needs one value");
+    const Span<Long> rows{dying.data(), dying.data() + dying.size()};
+    for (const Long row : rows)
+      if (row < 0 || row >= n_rows) throw std::invalid_argument("a row index is outside the matrix");
+    return reach(columns, values.data(), deaths.data(), deaths.size(), rows, field);
+  }));
+}
+
 }  // namespace
 }  // namespace mv::algebra
 
@@ -110,5 +124,6 @@ NB_MODULE(_algebra, module) {
   using namespace nanobind::literals;
   module.def("reduce", &mv::algebra::reduce_arrays, "matrix"_a, "n_rows"_a, "field"_a, "keep_additions"_a);
   module.def("factor", &mv::algebra::factor_arrays, "matrix"_a, "n_rows"_a, "field"_a);
+  module.def("reach", &mv::algebra::reach_arrays, "matrix"_a, "values"_a, "deaths"_a, "dying"_a, "field"_a);
   module.def("solve", &mv::algebra::solve_arrays, "basis"_a, "targets"_a, "floors"_a, "n_rows"_a, "field"_a);
 }
