@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import chain
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -101,14 +103,24 @@ def _joined(diagrams: Any, name: str) -> Batch:
         if shape[1] != 1:
             raise ValueError(f"{name} must be a sequence of diagrams, not a frame with {shape[1]} columns")
         diagrams = diagrams[diagrams.columns[0]]  # type: ignore[index]
-    tables = [item if _is_table(item) else _table(item, f"{name}[{i}]") for i, item in enumerate(diagrams)]
-    offsets = np.cumsum([0, *map(len, tables)], dtype=np.int64)
-    return Batch(as_floats(np.concatenate(tables) if tables else np.empty((0, 2))), offsets)
+    tables = list(diagrams)
+    if (joined := _joined_as_they_are(tables)) is None:
+        tables = [_table(item, f"{name}[{i}]") for i, item in enumerate(tables)]
+        joined = np.concatenate([np.empty((0, 2)), *tables])
+    return Batch(as_floats(joined), np.fromiter(chain([0], map(len, tables)), np.int64).cumsum())
 
 
-def _is_table(item: object) -> bool:
-    """Whether `item` is as our own results are, and so needs no reading."""
-    return type(item) is np.ndarray and item.shape[1:] == (2,) and item.dtype.char in "df"
+def _joined_as_they_are(tables: list[Any]) -> Floats | None:
+    """The bars of diagrams that are as our own results are, which need no reading one by one, or None."""
+    if set(map(type, tables)) != {np.ndarray}:
+        return None
+    if any(dtype.char not in "df" for dtype in set(map(attrgetter("dtype"), tables))):
+        return None
+    try:
+        bars = np.concatenate(tables)
+    except ValueError:
+        return None
+    return bars if bars.shape[1:] == (2,) else None
 
 
 def _table(diagram: object, name: str) -> Floats:
