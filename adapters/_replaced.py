@@ -13,6 +13,9 @@ _TABLE: list[tuple[str, str, str]] = [
     ("gudhi.representations", "sklearn", "BottleneckDistance SlicedWassersteinDistance WassersteinDistance"),
     ("gudhi.representations", "sklearn", "PersistenceScaleSpaceKernel SlicedWassersteinKernel"),
     ("persim", "persim._distances", "bottleneck sliced_wasserstein wasserstein"),
+    ("gudhi.representations", "sklearn", "BettiCurve Entropy Landscape PersistenceImage Silhouette"),
+    ("gudhi.representations", "sklearn", "DiagramSelector DimensionSelector"),
+    ("persim", "persim._imager", "PersistenceImager"),
 ]
 
 _OURS = {(home, name): ours for home, ours, names in _TABLE for name in names.split()}

@@ -1,6 +1,6 @@
 """Stands in for `persim`: write `import mv_backend.adapters.persim as persim`.
 
-The distances and `PersistenceImager` are ours, and need no persim. Any other name is looked up in persim.
+The distances and `PersistenceImager` are ours, and the distances need no persim. Any other name is persim's.
 """
 
 import sys as _sys

@@ -7,7 +7,13 @@ from mv_backend.adapters.sklearn._distances import (
     SlicedWassersteinKernel,
     WassersteinDistance,
 )
+from mv_backend.adapters.sklearn._image import PersistenceImage
 from mv_backend.adapters.sklearn._mayer_vietoris import MayerVietorisPersistence
+from mv_backend.adapters.sklearn._selectors import DiagramSelector, DimensionSelector
+from mv_backend.adapters.sklearn._statistics import PersistenceStatistics
+from mv_backend.adapters.sklearn._steps import BettiCurve, Entropy
+from mv_backend.adapters.sklearn._tents import Landscape, Silhouette
+from mv_backend.adapters.sklearn._vectoriser import unit_weight
 from mv_backend.adapters.sklearn.cech_persistence import CechPersistence, WeightedCechPersistence
 from mv_backend.adapters.sklearn.cubical_persistence import CubicalPersistence
 from mv_backend.adapters.sklearn.rips_persistence import RipsPersistence
@@ -17,7 +23,8 @@ from mv_backend.stored.old_names import old_module
 
 def _fields(state: Fields) -> Fields:
     # Nothing in a transformer depends on the release of scikit-learn, which 0.1.0 stored with it.
-    return {"attributes": {name: value for name, value in state.items() if name != "_sklearn_version"}}
+    kept = {name: value for name, value in state.items() if name != "_sklearn_version"}
+    return {"attributes": {name: value for name, value in kept.items() if value is not unit_weight}}
 
 
 def _register(cls: type) -> None:
@@ -33,15 +40,24 @@ _OLD_MODULES: dict[str, list[type]] = {
     "_rips": [RipsPersistence],
 }
 
-_register(MayerVietorisPersistence)
-for _comparison in (
+_cls: type
+for _cls in (
+    BettiCurve,
     BottleneckDistance,
+    DiagramSelector,
+    DimensionSelector,
+    Entropy,
+    Landscape,
+    MayerVietorisPersistence,
+    PersistenceImage,
     PersistenceScaleSpaceKernel,
+    PersistenceStatistics,
+    Silhouette,
     SlicedWassersteinDistance,
     SlicedWassersteinKernel,
     WassersteinDistance,
 ):
-    _register(_comparison)
+    _register(_cls)
 for _old_name, _classes in _OLD_MODULES.items():
     for _cls in _classes:
         _register(_cls)

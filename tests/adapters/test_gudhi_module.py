@@ -24,7 +24,7 @@ POINTS = circle(np.random.default_rng(0), 30)
 
 def test_other_names_are_gudhis():
     assert ours.plot_persistence_diagram is gudhi.plot_persistence_diagram
-    assert ours.representations.Landscape is gudhi.representations.Landscape
+    assert ours.representations.Atol is gudhi.representations.Atol
     assert ours.__version__ == gudhi.__version__
     assert {name for name in gudhi.__all__ if name[0].isupper()} < set(ours.__all__) <= set(dir(ours))
     assert not hasattr(ours, "no_such_name") and not hasattr(ours.representations, "no_such_name")
