@@ -18,6 +18,7 @@ def main() -> int:
     bunny = Path(args.data) / "bunny.npy"
     commands = [
         ["race.py", "--data", args.data, "--runs", args.runs, "--one-patch"],
+        ["tables.py", "--runs", args.runs],
         ["all_scales.py", str(bunny)] if bunny.exists() else ["all_scales.py"],
         *(
             [f"{name}.py"]
