@@ -2,17 +2,25 @@
 
 The map models the mixing of a fluid. Its parameter decides how many holes an orbit leaves, and of what size,
 but where they are also depends on the start. The task is that of Adams and others, "Persistence images"
-(2017). One classifier is given the holes, and for comparison two descriptions that need no topology.
+(2017). The holes are described by vectors and by their distances, and set against two plainer descriptions.
 """
 
 import numpy as np
 from scipy.spatial import KDTree
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.model_selection import StratifiedKFold, cross_val_score
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import FunctionTransformer
+from sklearn.neighbors import KNeighborsClassifier
+from sklearn.pipeline import make_pipeline, make_union
 
-from mv_backend.adapters.sklearn import CechPersistence
+import mv_backend as mv
+from mv_backend.adapters.sklearn import (
+    BettiCurve,
+    CechPersistence,
+    Landscape,
+    PersistenceImage,
+    PersistenceStatistics,
+    Silhouette,
+)
 
 PARAMETERS, ORBITS_EACH, STEPS = [2.5, 3.5, 4.0, 4.1, 4.3], 100, 1000
 
@@ -26,16 +34,6 @@ for step in range(STEPS):
     orbits[:, step] = np.column_stack([x, y])
 
 
-def landscapes(diagrams, depth=5):
-    """At each radius, how deep it lies within the bars in which it lies deepest (Bubenik's landscapes)."""
-    radii = np.geomspace(0.01, 0.3, 30)
-    features = []
-    for bars in diagrams:
-        tents = np.minimum(radii - bars[:, :1], bars[:, 1:] - radii).clip(0)
-        features.append(np.sort(np.pad(tents, [(depth, 0), (0, 0)]), axis=0)[-depth:].ravel())
-    return np.array(features)
-
-
 def neighbour_distances(orbits):
     """Quantiles of the distances to the 1st, 5th and 20th nearest point."""
     levels = np.linspace(0, 1, 10)
@@ -47,20 +45,39 @@ def counts_on_a_grid(orbits):
     return np.array([np.histogram2d(*o.T, bins=10, range=[(0, 1), (0, 1)])[0].ravel() for o in orbits])
 
 
-holes = make_pipeline(CechPersistence(homology_dimensions=1, n_jobs=2), FunctionTransformer(landscapes))
-# None of these learns from the data, so each is computed once for all the folds.
-features = {
-    "landscapes of H1": holes.fit_transform,
-    "neighbour distances": neighbour_distances,
-    "counts on a grid": counts_on_a_grid,
-}
+def squared_length(bar):
+    return (bar[1] - bar[0]) ** 2
+
+
+forest = RandomForestClassifier(random_state=0)
+vectors = make_union(
+    Landscape(resolution=30),
+    Silhouette(squared_length, resolution=30),
+    BettiCurve(resolution=30),
+    PersistenceImage(bandwidth=0.01, weight=lambda point: point[1], resolution=[10, 10]),
+    PersistenceStatistics(),
+)
+
+
+def contenders(orbits):
+    """A model, and what it is given. Only what learns from the data is left to be fitted in each fold."""
+    holes = CechPersistence(homology_dimensions=1, n_jobs=2, min_persistence=0.005).fit_transform(orbits)
+    distances = mv.pairwise_distances(holes, metric="wasserstein", order=2, n_jobs=2)
+    return {
+        "vectors of H1": (make_pipeline(vectors, forest), holes),
+        "distances of H1": (KNeighborsClassifier(metric="precomputed"), distances),
+        "neighbour distances": (forest, neighbour_distances(orbits)),
+        "counts on a grid": (forest, counts_on_a_grid(orbits)),
+    }
+
+
 # Measured shapes rarely come in a common frame. So each orbit is also turned by an angle of its own.
 turns = np.exp(2j * np.pi * np.random.default_rng(1).random((len(orbits), 1)))
 turned = (orbits - 0.5) @ [1, 1j] * turns
 turned = np.stack([turned.real, turned.imag], axis=-1) + 0.5
 
 print(f"Accuracy on {len(orbits)} orbits of {len(PARAMETERS)} classes, over 5 folds, as made and turned:")
-forest, folds = RandomForestClassifier(random_state=0), StratifiedKFold(5, shuffle=True, random_state=0)
-for name, describe in features.items():
-    scores = [cross_val_score(forest, describe(given), labels, cv=folds) for given in (orbits, turned)]
+folds, trials = StratifiedKFold(5, shuffle=True, random_state=0), [contenders(orbits), contenders(turned)]
+for name in trials[0]:
+    scores = [cross_val_score(*trial[name], labels, cv=folds) for trial in trials]
     print(f"    {name:<22}" + "    ".join(f"{s.mean():.2f} +- {s.std():.2f}" for s in scores))
