@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mv_backend.batches import as_samples
 from mv_backend.diagrams import Batch
 from mv_backend.diagrams.vectors import read_samples
 from mv_backend.inputs import real_array
+from mv_backend.methods.batches import as_samples
 
 #: What a sample's diagrams are called, with their position, where the input does not say their dimensions.
 UNNAMED = "diagram"

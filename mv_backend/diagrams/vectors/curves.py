@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mv_backend import _vectors
 from mv_backend._arrays import Floats, Ints, Numbers
 from mv_backend.inputs import as_floats
+from mv_backend.kernels import _vectors
 
 from ..bars import Batch
 from .rows import fill_rows, shares

@@ -2,8 +2,8 @@
 
 from typing import Literal, NamedTuple, TypeAlias
 
-from mv_backend import _vectors
 from mv_backend._arrays import Floats, Ints
+from mv_backend.kernels import _vectors
 
 from ..bars import Batch
 from .rows import fill_rows

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mv_backend import _vectors
 from mv_backend._arrays import Floats
+from mv_backend.kernels import _vectors
 
 from ..bars import Batch
 from .rows import fill_rows, reduce_each, shares
