@@ -3,20 +3,26 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mv_backend._arrays import Int32s, Ints
+from mv_backend._optional import require
 from mv_backend.complexes import Complex
 from mv_backend.complexes.base import input_changed
 from mv_backend.covers import Cover, Load, Nerve
 from mv_backend.cycles import TightCycles
 from mv_backend.cycles.cells import cells_of
+from mv_backend.inputs import real_array
 from mv_backend.inputs.scalars import check_bound, check_integer
 from mv_backend.methods import Answer, Job, Solution
 
 from .again import Again
+
+if TYPE_CHECKING:
+    import pandas
 
 Cell = tuple[int, ...]
 
@@ -67,6 +73,44 @@ class PersistenceResult:
         if self._nerve is not None:
             return self._nerve()
         return Nerve(self.complex.whole_cover(Load(0, 0, 0)), self.max_dim + 1)
+
+    def betti(self, at: ArrayLike) -> Ints:
+        """The Betti numbers at a value, or at each of an array of values: the bars with birth ≤ at < death.
+
+        The last axis runs over the dimensions. At ``inf`` they are those of the whole complex. Values are in
+        the units of the bars, and bars that `min_persistence` left out are not counted.
+
+        Examples
+        --------
+        >>> import mv_backend as mv
+        >>> square = mv.persistence(mv.Rips([[0, 0], [0, 1], [1, 1], [1, 0]]))
+        >>> square.betti(1.2).tolist(), square.betti([0, 1, np.inf]).tolist()
+        ([1, 1], [[4, 0], [1, 1], [1, 0]])
+        """
+        values = real_array(at, "at")
+        if np.isnan(values).any():
+            raise ValueError(f"at must be a number or an array of numbers, with no NaN, not {at!r}")
+        counts = np.empty((*values.shape, len(self.diagrams)), np.int64)
+        for d, bars in enumerate(self.diagrams):
+            births, deaths = np.sort(bars[:, 0]), np.sort(bars[bars[:, 1] < math.inf, 1])
+            counts[..., d] = births.searchsorted(values, "right") - deaths.searchsorted(values, "right")
+        return counts
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """All the bars, in the order of `diagrams`, in the columns dimension, birth and death. Needs pandas.
+
+        Examples
+        --------
+        >>> import mv_backend as mv
+        >>> mv.persistence(mv.Cubical([[1, 1, 1], [1, 9, 1], [1, 2, 1]])).to_frame()
+           dimension  birth  death
+        0          0    1.0    inf
+        1          1    1.0    9.0
+        """
+        frame = require("pandas", "pandas").DataFrame
+        dimensions = np.arange(len(self.diagrams), dtype=np.int64).repeat(list(map(len, self.diagrams)))
+        births, deaths = np.concatenate(self.diagrams).T
+        return frame({"dimension": dimensions, "birth": births, "death": deaths})
 
     def _dimension(self, d: int) -> int:
         if check_integer(d, "the dimension", 0) > self.max_dim:

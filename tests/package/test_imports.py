@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-EXTRAS = ["gudhi", "ripser", "persim", "kmapper", "matplotlib", "dask", "distributed"]
+EXTRAS = ["gudhi", "ripser", "persim", "kmapper", "matplotlib", "dask", "distributed", "pandas"]
 WITHOUT_EXTRAS = f"import sys; sys.modules.update(dict.fromkeys({EXTRAS}))\n"
 SQUARE = "import numpy as np, mv_backend as mv; square = np.array([[0, 0], [0, 1], [1, 0], [1, 1.0]])\n"
 
@@ -34,6 +34,7 @@ def test_the_core_loads_no_extra(script):
         ("from mv_backend.adapters.gudhi import SimplexTree; SimplexTree()", "gudhi"),
         ("from mv_backend.adapters.sklearn import *; CechPersistence(1).transform([np.eye(5)])", "gudhi"),
         ("from mv_backend import plot; plot.cover(mv.persistence(mv.Rips(square)), square)", "plot"),
+        ("mv.persistence(mv.Rips(square)).to_frame()", "pandas"),
     ],
 )
 def test_a_missing_extra_says_what_to_install(script, extra):
