@@ -14,6 +14,7 @@ nav:
   - Clouds at all scales: all-scales.md
   - Alpha complexes: alpha.md
   - Machine learning: learning.md
+  - Feature vectors: vectors.md
   - Where a bar lives: cycles.md
   - Pictures and examples: pictures.md
   - The spectral sequence: spectral.md

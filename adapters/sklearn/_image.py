@@ -7,7 +7,8 @@ import numpy as np
 
 from mv_backend._arrays import Floats
 from mv_backend.adapters._arrays import Array
-from mv_backend.adapters.sklearn._vectoriser import Learnt, Vectoriser, read_range, unit_weight, weights_of
+from mv_backend.adapters.sklearn._vectoriser import Learnt, Vectoriser, read_range
+from mv_backend.adapters.sklearn._weights import check_weight, unit_weight, weights_of
 from mv_backend.diagrams import Batch, vectors
 from mv_backend.inputs.scalars import check_bound, check_integer
 
@@ -69,10 +70,17 @@ class PersistenceImage(Vectoriser):
             raise ValueError(f"resolution must be a pair of integers, not {self.resolution!r}")
         return [check_integer(count, "resolution", 1) for count in self.resolution]
 
+    def _spread(self) -> float:
+        spread = abs(check_bound(self.bandwidth, "bandwidth"))
+        if not 1e-150 < spread < math.inf:  # Below that, the height of the density overflows.
+            raise ValueError(f"bandwidth must be a positive, finite number, not {self.bandwidth!r}")
+        return spread
+
     def _needs(self) -> list[str]:
         return ["im_range_fixed_"]
 
     def _learn(self, batch: Batch) -> Learnt:
+        self._shape(), self._spread(), check_weight(self.weight)
         limits = read_range(self.im_range, "im_range", 4)
         if not np.isnan(limits).any():
             return {"im_range_fixed_": self.im_range}
@@ -84,11 +92,9 @@ class PersistenceImage(Vectoriser):
         return {"im_range_fixed_": np.where(np.isnan(limits), extent, limits)}
 
     def _features(self, batch: Batch, learnt: Learnt) -> Array:
-        spread = abs(check_bound(self.bandwidth, "bandwidth"))
-        if not 1e-150 < spread < math.inf:  # Below that, the height of the density overflows.
-            raise ValueError(f"bandwidth must be a positive, finite number, not {self.bandwidth!r}")
+        (columns, rows), spread = self._shape(), self._spread()
         # GUDHI's own class, whose pickles open as ours, leaves NaN where it saw no bars.
-        limits, (columns, rows) = [0 if math.isnan(x) else x for x in learnt["im_range_fixed_"]], self._shape()
+        limits = [0 if math.isnan(x) else x for x in learnt["im_range_fixed_"]]
         births = vectors.Axis(np.linspace(limits[0], limits[1], columns), spread)
         lengths = vectors.Axis(np.linspace(limits[2], limits[3], rows), spread)
         points = vectors.births_and_lengths(batch)

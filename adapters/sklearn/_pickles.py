@@ -13,7 +13,7 @@ from mv_backend.adapters.sklearn._selectors import DiagramSelector, DimensionSel
 from mv_backend.adapters.sklearn._statistics import PersistenceStatistics
 from mv_backend.adapters.sklearn._steps import BettiCurve, Entropy
 from mv_backend.adapters.sklearn._tents import Landscape, Silhouette
-from mv_backend.adapters.sklearn._vectoriser import unit_weight
+from mv_backend.adapters.sklearn._weights import unit_weight
 from mv_backend.adapters.sklearn.cech_persistence import CechPersistence, WeightedCechPersistence
 from mv_backend.adapters.sklearn.cubical_persistence import CubicalPersistence
 from mv_backend.adapters.sklearn.rips_persistence import RipsPersistence

@@ -133,9 +133,7 @@ class DiagramSelector(_Selector):
             return []
         bars, offsets = np.concatenate(tables), np.cumsum([0, *map(len, tables)])
         if np.isnan(bars).any():
-            read_samples(
-                [np.sort(table[:, :2]) for table in tables], where
-            )  # Raises the error that says where.
+            read_samples([np.sort(table[:, :2]) for table in tables], where)  # Its error says where.
         rows = np.flatnonzero((bars[:, 1] < limit) == wants_finite)
         chosen = bars.take(rows, axis=0) if wants_finite else bars[rows, :1]
         return [chosen[first:end] for first, end in pairwise(np.searchsorted(rows, offsets).tolist())]

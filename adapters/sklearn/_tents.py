@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 from mv_backend._arrays import Floats
 from mv_backend.adapters._arrays import Array
 from mv_backend.adapters.sklearn._grids import LEARNT_RANGE, CurveVectoriser
-from mv_backend.adapters.sklearn._vectoriser import Learnt, unit_weight, weights_of
+from mv_backend.adapters.sklearn._vectoriser import Learnt
+from mv_backend.adapters.sklearn._weights import check_weight, unit_weight, weights_of
 from mv_backend.diagrams import Batch, vectors
 from mv_backend.inputs.scalars import check_integer
 
@@ -67,6 +68,10 @@ class Landscape(CurveVectoriser):
     def _depth(self) -> int:
         return check_integer(self.num_landscapes, "num_landscapes", 1)
 
+    def _learn(self, batch: Batch) -> Learnt:
+        self._depth()
+        return super()._learn(batch)
+
     def _features(self, batch: Batch, learnt: Learnt) -> Array:
         return vectors.landscapes(batch, learnt["grid_"], self._depth(), self.n_jobs)
 
@@ -108,6 +113,10 @@ class Silhouette(CurveVectoriser):
         self.keep_endpoints = keep_endpoints
         self.infinite_bars = infinite_bars
         self.n_jobs = n_jobs
+
+    def _learn(self, batch: Batch) -> Learnt:
+        check_weight(self.weight)
+        return super()._learn(batch)
 
     def _features(self, batch: Batch, learnt: Learnt) -> Array:
         weights = weights_of(self.weight, batch.bars.copy(), batch)  # The function may write to its argument.

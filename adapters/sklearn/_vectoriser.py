@@ -72,7 +72,7 @@ class Vectoriser(TransformerMixin, BaseEstimator):
         if not len(batches[0]):  # No sample says how many diagrams it has.
             names = getattr(self, "diagram_names_", names)
             batches = [read_batch([])] * len(names)
-        self._check_diagrams(names)
+        self._check_names(names)
         return self._table([self._ended(batch) for batch in batches])
 
     def fit_transform(self, X: object, y: object = None) -> Array:
@@ -89,8 +89,10 @@ class Vectoriser(TransformerMixin, BaseEstimator):
     def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> Array:
         """The name of each feature, after that of its diagram, as in "H1_betti_7"."""
         check_is_fitted(self)
-        diagrams = getattr(self, "diagram_names_", [""]) if input_features is None else list(input_features)
-        self._check_diagrams(diagrams)
+        diagrams = getattr(self, "diagram_names_", [""])
+        # A padded array has its dimensions in rising order, in whatever order they were asked for.
+        if input_features is not None and sorted(input_features) != sorted(diagrams):
+            self._check_count(diagrams := list(input_features))
         pairs = zip(diagrams, self._learnt(len(diagrams)), strict=True)
         names = [f"{one}_{name}" if one else name for one, learnt in pairs for name in self._names(learnt)]
         return np.array(names, dtype=object)
@@ -116,10 +118,15 @@ class Vectoriser(TransformerMixin, BaseEstimator):
         found = {name: getattr(self, name) for name in self._needs()}
         return [{name: found[name][k] for name in found} for k in range(count)] if count > 1 else [found]
 
-    def _check_diagrams(self, names: list[str]) -> None:
+    def _check_count(self, names: list[str]) -> list[str]:
+        """The names of the diagrams in `fit`, which must be as many."""
         fitted = getattr(self, "diagram_names_", [""] if self._needs() else names)
         if len(names) != len(fitted):
             raise ValueError(f"each sample had {len(fitted)} diagrams in fit, and has {len(names)} now")
+        return fitted
+
+    def _check_names(self, names: list[str]) -> None:
+        fitted = self._check_count(names)
         if names != fitted and not any(first in ("", f"{UNNAMED}0") for first in (names[0], fitted[0])):
             raise ValueError(f"the diagrams were {fitted} in fit, and are {names} now")
 
@@ -144,20 +151,6 @@ def takes_diagrams(tags: "Tags") -> "Tags":
     """The tags of an estimator whose samples are not rows of numbers."""
     tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
     return tags
-
-
-def unit_weight(bar: Floats) -> float:
-    """The default weight, which unlike a lambda can be pickled."""
-    return 1
-
-
-def weights_of(function: object, points: Floats, batch: Batch) -> Floats:
-    """The parameter `weight` at the `points`, of which there is one for each bar."""
-    if not callable(function):
-        raise ValueError(
-            f"weight must be a function of one bar, such as lambda bar: bar[1], not {function!r}"
-        )
-    return np.ones(len(points)) if function is unit_weight else vectors.weigh(function, points, batch.offsets)
 
 
 def read_range(given: Any, name: str, size: int) -> Floats:

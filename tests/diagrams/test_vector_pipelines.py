@@ -108,7 +108,17 @@ def test_from_samples_to_a_frame(library, first, dimensions):
     assert {name.split("__")[1].split("_")[0] for name in frame.columns} == dimensions
     assert_allclose(frame.to_numpy(), expected, rtol=1e-12)
     assert_allclose(model.transform(CLOUDS[:1]).to_numpy(), expected[:1], rtol=1e-12)
-    assert library != "pandas" or frame.index.equals(samples.index)
+    is_padded = getattr(first, "output", None) == "padded"  # An array carries no index.
+    assert library != "pandas" or is_padded or frame.index.equals(samples.index)
+
+
+def test_names_of_padded_diagrams_follow_the_array():
+    falling = make_pipeline(ours.MayerVietorisPersistence([1, 0], output="padded"), ours.Entropy())
+    assert_allclose(falling.fit_transform(CLOUDS), ours.Entropy().fit_transform(DIAGRAMS))
+    assert falling.get_feature_names_out().tolist() == ["H0_entropy", "H1_entropy"]
+    page = ours.MayerVietorisPersistence(threshold=0.9, entries=[(1, 0), (0, 1)], page=2, output="padded")
+    names = make_pipeline(page, ours.Entropy()).fit(CLOUDS[:2]).get_feature_names_out()
+    assert names.tolist() == ["E2[1,0]_entropy", "E2[0,1]_entropy"]
 
 
 def test_frames_from_diagrams_that_do_not_say_their_dimensions():
@@ -118,9 +128,8 @@ def test_frames_from_diagrams_that_do_not_say_their_dimensions():
     assert list(frame) == ["pipeline__entropy", "entropy__diagram0_entropy", "entropy__diagram1_entropy"]
     assert frame.index.equals(samples.index) and frame.iloc[:, 0].equals(frame.iloc[:, 2])
     with config_context(transform_output="pandas"):
-        assert list(make_pipeline(ours.RipsPersistence(1), ours.Entropy()).fit_transform(CLOUDS)) == [
-            "H1_entropy"
-        ]
+        frame = make_pipeline(ours.RipsPersistence([1]), ours.Entropy()).fit_transform(CLOUDS)
+        assert list(frame) == ["H1_entropy"]
         assert type(ours.Entropy()(LOOPS[1])) is np.ndarray
 
 

@@ -193,7 +193,7 @@ def test_a_bad_bar_is_named(bar, cause):
 )
 def test_a_bad_parameter_is_named(name, parameter, value):
     with pytest.raises(ValueError, match=parameter):
-        getattr(ours, name)(**{parameter: value}).fit_transform([[(0, 1)]])
+        getattr(ours, name)(**{parameter: value}).fit([[(0, 1)]])
 
 
 def test_workers_give_the_same_bits():
