@@ -61,7 +61,7 @@ vectors = make_union(
 
 def contenders(orbits):
     """A model, and what it is given. Only what learns from the data is left to be fitted in each fold."""
-    holes = CechPersistence(homology_dimensions=1, n_jobs=2, min_persistence=0.005).fit_transform(orbits)
+    holes = CechPersistence(homology_dimensions=1, n_jobs=2, min_persistence=0.015).fit_transform(orbits)
     distances = mv.pairwise_distances(holes, metric="wasserstein", order=2, n_jobs=2)
     return {
         "vectors of H1": (make_pipeline(vectors, forest), holes),

@@ -65,9 +65,10 @@ def test_pores(run):
 
 def test_classify_orbits(run):
     rows = re.findall(r"    (\S.*?) +([\d.]+) \+- \S+ +([\d.]+) \+-", run())
-    assert [row[0] for row in rows] == ["landscapes of H1", "neighbour distances", "counts on a grid"]
-    bars, neighbours, counts = ([float(score) for score in row[1:]] for row in rows)
+    assert [row[0].split()[0] for row in rows] == ["vectors", "distances", "neighbour", "counts"]
+    bars, distances, neighbours, counts = ([float(score) for score in row[1:]] for row in rows)
     assert min(bars) > 0.8 > max(neighbours) and bars[1] > counts[1] + 0.1  # Chance is 0.2.
+    assert min(distances) > max(neighbours) + 0.1
 
 
 def test_topological_loss(run):

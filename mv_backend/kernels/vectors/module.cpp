@@ -1,4 +1,4 @@
-// mv_backend.kernels._vectors: a row of features for each diagram. Diagram i is bars[offsets[i]:offsets[i + 1]].
+// mv_backend.kernels._vectors: a row of features for each diagram, bars[offsets[i]:offsets[i + 1]].
 #include <nanobind/stl/string.h>
 
 #include <stdexcept>
