@@ -105,7 +105,7 @@ class PersistenceResult:
         >>> mv.persistence(mv.Cubical([[1, 1, 1], [1, 9, 1], [1, 2, 1]])).to_frame()
            dimension  birth  death
         0          0    1.0    inf
-        1          1    1.0    9.0
+        1          1    2.0    9.0
         """
         frame = require("pandas", "pandas").DataFrame
         dimensions = np.arange(len(self.diagrams), dtype=np.int64).repeat(list(map(len, self.diagrams)))

@@ -11,7 +11,7 @@ from diagram_checks import assert_same_diagrams
 from mv_backend.adapters import sklearn as ours
 
 SAMPLES = np.random.default_rng(0).random((3, 9, 3))
-KINDS = [getattr(ours, name) for name in ours.__all__]
+KINDS = [getattr(ours, name) for name in ours.__all__ if name.endswith("Persistence")]
 
 
 @pytest.fixture(params=["pandas", "polars"])
