@@ -13,6 +13,7 @@ import ripser
 
 import mv_backend as mv
 import mv_backend.adapters.gudhi as our_gudhi
+import mv_backend.adapters.persim  # Otherwise a patch might import it, and its finder would stay.
 from mv_backend.adapters import patch, unpatch
 from mv_backend.adapters import ripser as our_ripser
 from mv_backend.adapters import sklearn as our_sklearn
