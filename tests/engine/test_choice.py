@@ -141,7 +141,7 @@ def test_an_estimate_lists_no_slow_graph_and_agrees_with_the_job():
 )
 def test_an_estimate_builds_no_alpha_complex_and_agrees_with_the_job(size, axes, limit):
     alpha = mv.Alpha(random(size, axes))
-    fits = mv.estimate(alpha, memory_limit=limit).fits
+    fits = mv.estimate(alpha, 3, memory_limit=limit).fits
     assert "_form" not in vars(alpha) and fits == (size < 900)
     with nullcontext() if fits else pytest.raises(mv.TooLargeError):
-        assert len(mv.persistence(alpha, memory_limit=limit).diagrams[0]) == size
+        assert len(mv.persistence(alpha, 3, memory_limit=limit).diagrams[0]) == size
