@@ -52,7 +52,7 @@ LENGTH_ROUNDING, PROJECTION_ROUNDING = 1e-9, 1e-15
 #: with more the eigenvectors cost too much.
 FEWEST_TO_ROTATE, MOST_TO_ROTATE = 5, 512
 #: Outside this range of coordinates, their squares could underflow or overflow.
-TINY_COORDINATE, HUGE_COORDINATE = 1e-70, 1e100
+TINY_COORDINATE, HUGE_COORDINATE = _engine.SAFE_COORDINATES
 #: This many points show the principal axes, and this many axes are enough for the cuts of a thin shape.
 ROTATION_SAMPLE, PRINCIPAL_AXES = 512, 6
 #: Projecting every point pays only if the first principal axis has this many times the best variance.

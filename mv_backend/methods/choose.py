@@ -140,11 +140,13 @@ def _for_all_pairs(job: Job, rips: Rips) -> tuple[list[Direct], Load | None]:
         sweep_work = math.inf
     # The sweep's search holds a copy of the points, and about as much again.
     is_wasteful = dense.load.memory > max(MODEST_MEMORY, WASTEFUL * (swept.memory + 16 * size * axes))
-    is_dense = dense.fits and dense.load.work < sweep_work and not (job.max_dim and is_wasteful)
+    # Only the search trees scale a cloud whose squares would overflow or underflow.
+    can_be_dense = dense.fits and (rips.cloud is None or rips.has_safe_scale)
+    is_dense = can_be_dense and dense.load.work < sweep_work and not (job.max_dim and is_wasteful)
     methods: list[Direct] = [dense] if is_dense else []
     if rips.cloud is not None and (dense.most_work > WORTH_A_LOOK or not rips.has_safe_scale):
         tree = AllScales(job, rips.cloud, rips.magnitude, rips.threshold)
-        if not (dense.fits and rips.has_safe_scale):
+        if not can_be_dense:
             promise = min(LAST_CHANCE * dense.most_work, sweep_work)
         elif job.max_dim and axes <= FEW_COORDINATES:
             promise = min(LAST_CHANCE * dense.load.work, sweep_work)

@@ -12,7 +12,6 @@ from mv_backend.complexes import Complex
 from mv_backend.complexes.base import LeftOnDisk
 from mv_backend.covers import Nerve, TooLargeError
 from mv_backend.methods import Answer, Job
-from mv_backend.methods.sweep import answer_of_sweep
 from mv_backend.results import PersistenceResult
 from mv_backend.sweep import Plan, Sweep, make_plan, run_sweep
 from mv_backend.sweep.chains import CELL, COEFFICIENT
@@ -68,7 +67,7 @@ class Origin:
         plan = self.plan
         job = Job(plan.complex, plan.max_dim, plan.nerve, plan.field)
         if diagrams is None:
-            answer = answer_of_sweep(self._sweep)._replace(solution=self._locations)
+            answer = Answer("sweep", self._sweep.diagrams(), self._locations, lambda: plan.nerve)
             return PersistenceResult(job, answer, self.imprint)
         return PersistenceResult(
             job, Answer("sweep", [bars.copy() for bars in diagrams], None, lambda: plan.nerve)

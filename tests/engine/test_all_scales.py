@@ -13,6 +13,7 @@ from scipy.spatial.distance import pdist, squareform
 import mv_backend as mv
 from mv_backend.kernels import _scales
 from mv_backend.methods.all_scales.cost import can_take
+from mv_backend.methods.protocol import GaveUp
 
 FIELDS = [2, 3, 5, 65521]
 
@@ -76,8 +77,8 @@ def test_the_prime_matters():
 def test_columns_are_compressed_when_forced_and_when_it_pays():
     def compressions(size, eager):
         tree = _scales.Tree(torus(size, np.random.default_rng(0)), 4)
-        births = tree.forest(tree.empty_lunes(0, size, 1, np.inf, np.inf)[0])[2]
-        reduction = _scales.Reduction(tree, births, np.inf, 2, np.inf, eager)
+        births = tree.forest(tree.empty_lunes(0, size, 1, np.inf, np.inf, size**2)[0])[2]
+        reduction = _scales.Reduction(tree, births, np.inf, 2, np.inf, np.inf, eager)
         reduction.advance(len(births))
         return reduction.compressions
 
@@ -105,7 +106,7 @@ def test_scales_that_no_square_can_span_are_declined():
     cloud = np.array([[1, 0], [0, 1e-300], [0, 2e-300]])
     assert not can_take(cloud, 1) and not can_take(cloud * 1e305, 1e305)
     assert can_take(cloud[:2], 1)  # A faint coordinate does no harm where others tell the points apart.
-    with pytest.raises(ValueError, match="too close"):
+    with pytest.raises(GaveUp, match="too wide a range"):
         solve(cloud)
 
 

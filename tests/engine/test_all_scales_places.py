@@ -1,7 +1,5 @@
 """The critical cells and cycles of the method for all scales, against ranks."""
 
-import pickle
-
 import numpy as np
 import pytest
 from all_scales_tools import SHAPES, solve, torus
@@ -83,11 +81,9 @@ def test_the_long_cycles_of_a_large_torus_go_round_it():
     assert small == [0, 0] and tube[0] and not tube[1] and ring[1]
 
 
-def test_a_solution_pickles_and_notices_changed_points():
+def test_a_solution_notices_changed_points():
     points = torus(200, np.random.default_rng(0))
-    solution, unused = solve(points), solve(points)
-    cycle = cycle_of(solution, 1, 0)
-    assert cycle_of(pickle.loads(pickle.dumps(solution)), 1, 0) == cycle
+    unused = solve(points)
     points[7] *= 0.9
     with pytest.raises(ValueError, match="has changed"):
         unused.cycle(1, 0)

@@ -32,7 +32,7 @@ def test_diagrams_are_exact_and_the_same_for_every_cover(name):
         alpha = mv.Alpha(points, weights=weights)
         whole = mv.persistence(alpha, 3, cover=1).diagrams
         assert_same_diagrams(whole, exact_diagrams(points, weights), rtol=1e-13, slivers=True)
-        assert_same_diagrams(alpha.small_diagrams(3, 5), whole)
+        assert_same_diagrams(mv.persistence(alpha, 3, field=5).diagrams, whole)
         for max_dim, field in [(rng.integers(3), 2), (2, 3)]:
             found = mv.persistence(alpha, max_dim, random_patches(rng, len(points)), field)
             assert_same_diagrams(found.diagrams, whole[: max_dim + 1])

@@ -25,7 +25,10 @@ def test_random_inputs(kind, field):
         complex, oracle = MAKERS[kind](rng, max_dim)
         result = mv.persistence(complex, max_dim, random_cover(rng, complex), field)
         assert_same_diagrams(result.diagrams, gudhi_diagrams(oracle, max_dim, field))
-        glued = result._locations._sweep.glued.boundary.astype(np.int64)
+        solution = result._locations
+        while hasattr(solution, "_inner"):  # Repeated points are set aside.
+            solution = solution._inner
+        glued = solution._sweep.glued.boundary.astype(np.int64)
         assert not ((glued @ glued).data % field).any()
         dimensions_seen |= {d for d, diagram in enumerate(result.diagrams) if len(diagram)}
         most_patches = max(most_patches, len(result.cover))

@@ -46,7 +46,7 @@ def test_hubs_give_gudhis_diagrams(hubs, among_leaves, max_dim, cover):
 @pytest.mark.parametrize("hubs, leaves, among_leaves", [(4, 60_000, 30_000), (2, 100_000, 0)])
 def test_memory_stays_linear_in_the_edges_of_hubs(hubs, leaves, among_leaves):
     script = f"""
-import sys; sys.path.insert(0, {__file__.rpartition("/")[0]!r})
+import sys; sys.path[:] = {sys.path!r}
 from test_size_limits import *
 graph = graph_with_hubs({hubs}, {leaves}, {among_leaves}, np.random.default_rng(0))
 space = mv.Rips(graph, metric="precomputed")

@@ -75,7 +75,7 @@ def test_what_stays_with_the_sweep(tmp_path):
     image = np.random.default_rng(1).random((600, 600))
     np.save(tmp_path / "image.npy", image)
     assert not is_direct(mv.persistence(mv.Cubical(np.load(tmp_path / "image.npy", mmap_mode="r"))))
-    assert not is_direct(mv.persistence(mv.Cubical(image), memory_limit=4e6))
+    assert not is_direct(mv.persistence(mv.Cubical(np.tile(image, (2, 2))), memory_limit=4e6))
     assert not is_direct(mv.persistence(mv.Cubical(image[:9, :9], periodic=True)))
 
 

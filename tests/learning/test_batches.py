@@ -15,6 +15,7 @@ from scipy.spatial.distance import pdist, squareform
 import mv_backend as mv
 from mv_backend.adapters.sklearn import CubicalPersistence, MayerVietorisPersistence, RipsPersistence
 from mv_backend.methods.batches import Arrays, Clouds, Table, Wanted, batch_diagrams, locate
+from mv_backend.methods.batches.shares import _pair
 
 
 def assert_as_general(model, samples):
@@ -177,6 +178,6 @@ def test_ctrl_c_reaches_the_kernel():
     signal.setitimer(signal.ITIMER_REAL, 0.3)
     try:
         with pytest.raises(KeyboardInterrupt):
-            Arrays().pair(hour_of_work, Wanted(1, 2, 10.0))
+            _pair(Arrays(), hour_of_work, Wanted(1, 2, 10.0))
     finally:
         signal.signal(signal.SIGALRM, before)
