@@ -24,7 +24,7 @@ from mv_backend.barcode.diagrams import bar_order, long_bars
 from mv_backend.complexes import Complex
 from mv_backend.inputs import MetricLike
 from mv_backend.inputs.scalars import check_bound, check_field, check_integer, check_length
-from mv_backend.methods.batches import Arrays, Clouds, Kind, Table, Wanted, batch_diagrams
+from mv_backend.methods.batches import Arrays, Balls, Clouds, Kind, Table, Wanted, batch_diagrams
 
 if TYPE_CHECKING:
     from sklearn.utils import Tags
@@ -157,6 +157,8 @@ class MayerVietorisPersistence(PersistenceTransformer):
             kind = Clouds(
                 Table.SYMMETRIC if is_matrix else Table.POINTS, check_bound(self.threshold, "threshold")
             )
+        elif self.input_type == "alpha":
+            kind = Balls(check_bound(self.threshold, "threshold"))
         else:
             return None
         dimensions = self._dimensions()

@@ -10,9 +10,10 @@ from mv_backend.adapters.gudhi._barcode import Barcode
 from mv_backend.adapters.gudhi._radii import AlphaBarcode, alpha_filtration
 from mv_backend.adapters.gudhi._tree_filtration import TreeFiltration
 from mv_backend.adapters.sklearn._base import Dimensions, PersistenceTransformer, as_cloud, check_choice
-from mv_backend.adapters.sklearn._samples import CoverChoice, Job, Spread
+from mv_backend.adapters.sklearn._samples import BatchJob, CoverChoice, Job, Spread
 from mv_backend.inputs import finite_points
 from mv_backend.inputs.scalars import check_bound, check_field, check_length
+from mv_backend.methods.batches import Balls, Order, Wanted, batch_diagrams
 
 
 class CechPersistence(PersistenceTransformer):
@@ -73,6 +74,15 @@ class CechPersistence(PersistenceTransformer):
         geometry = _Geometry(self._weighted, precision, threshold, bool(self.output_squared_values))
         field = check_field(self.homology_coeff_field, "homology_coeff_field")
         return partial(_diagrams, geometry, self._dimensions(), field, check_length(self.min_persistence))
+
+    def _batch_job(self) -> BatchJob | None:
+        kind = Balls(check_bound(self.threshold, "threshold"), self._weighted, not self.output_squared_values)
+        least, dimensions = check_length(self.min_persistence), self._dimensions()
+        # GUDHI has its own rules for a limit of inf, and for the roots of what may be negative.
+        if least == math.inf or kind.radii and (kind.weighted or kind.bound < 0):
+            return None
+        wanted = Wanted(max(dimensions), int(self.homology_coeff_field), least, Order.DEATH, Order.DEATH)
+        return partial(batch_diagrams, kind, wanted, dimensions)
 
 
 class WeightedCechPersistence(CechPersistence):

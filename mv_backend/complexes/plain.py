@@ -43,6 +43,18 @@ class Clouds(NamedTuple):
         return None
 
 
+class Balls(NamedTuple):
+    """The points of an alpha complex. Only a batch has a use for this kind."""
+
+    bound: float = math.inf  #: The largest squared radius.
+    weighted: bool = False  #: Whether the last column holds weights.
+    radii: bool = False  #: Whether the bars are to be in radii, not in their squares. That needs no weights.
+
+    @property
+    def masked(self) -> float | None:
+        return None
+
+
 class Simplices(NamedTuple):
     """An explicit complex: as its `levels`, or as the bytes of a GUDHI tree."""
 

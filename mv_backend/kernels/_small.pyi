@@ -37,6 +37,9 @@ def pair_clouds(
 ) -> Found:
     """A place is an entry of the upper triangle of the matrix of distances. It finds no bar above H1."""
 
+def long_and_sorted(bars: Floats, offsets: Ints, min_persistence: float, order: int, /) -> Found:
+    """The diagrams ``bars[offsets[i]:offsets[i + 1]]``, each sorted, and without its short bars."""
+
 def split_bars(bars: Floats, offsets: Ints, degrees: int, dimensions: list[int], /) -> list[list[Floats]]:
     """For each sample, views of its diagrams in these dimensions. Its last diagram stands for all above."""
 

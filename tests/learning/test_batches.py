@@ -13,8 +13,14 @@ from learning_tools import by_sweep, diagrams_by_gudhi, rough_array
 from scipy.spatial.distance import pdist, squareform
 
 import mv_backend as mv
-from mv_backend.adapters.sklearn import CubicalPersistence, MayerVietorisPersistence, RipsPersistence
-from mv_backend.methods.batches import Arrays, Clouds, Table, Wanted, batch_diagrams, locate
+from mv_backend.adapters.sklearn import (
+    CechPersistence,
+    CubicalPersistence,
+    MayerVietorisPersistence,
+    RipsPersistence,
+    WeightedCechPersistence,
+)
+from mv_backend.methods.batches import Arrays, Balls, Clouds, Table, Wanted, batch_diagrams, locate
 from mv_backend.methods.batches.shares import _pair
 
 
@@ -110,6 +116,30 @@ def test_clouds_and_matrices_that_are_declined(least):
     assert_as_general(MayerVietorisPersistence(input_type="distance matrix", min_persistence=least), matrices)
 
 
+@pytest.mark.parametrize("least, threshold", [(0, np.inf), (0.25, 0.5), (0, -0.1), (np.inf, 0.1)])
+@pytest.mark.parametrize("dimensions", [[0], [1, 0], [2, 7, 3, 1]])
+def test_alpha_complexes_agree_with_the_sweep(least, threshold, dimensions):
+    rng = np.random.default_rng(len(dimensions))
+    shapes = [(size, axes) for size in (1, 2, 5, 40) for axes in (2, 3, 4)]
+    tables = [rng.random(shape) - 0.2 for shape in shapes] + [rng.integers(0, 4, shape) for shape in shapes]
+    clouds = [table[:, :-1] for table in tables]
+    assert not batch_diagrams(Balls(), Wanted(2, 3), [0], clouds, 2)[1]
+    assert not batch_diagrams(Balls(weighted=True), Wanted(2, 3), [0], tables, None)[1]
+    options = {"threshold": threshold, "min_persistence": least, "homology_coeff_field": 3}
+    for squared in False, True:
+        assert_as_general(CechPersistence(dimensions, output_squared_values=squared, **options), clouds)
+    assert_as_general(WeightedCechPersistence(dimensions, n_jobs=2, **options), tables)
+    assert_as_general(MayerVietorisPersistence(dimensions, input_type="alpha", **options), clouds)
+
+
+def test_alpha_complexes_that_are_declined():
+    rng = np.random.default_rng(3)
+    cloud, wide, large = rng.random((14, 2)), rng.random((9, 4)), rng.random((5001, 2))
+    clouds = [cloud * 1e-200, cloud.tolist(), cloud * 1e100, np.zeros((0, 2)), wide, np.float32(cloud), large]
+    assert batch_diagrams(Balls(), Wanted(1, 2), [0], clouds, None)[1] == [0, 2, 3, 4, 6]
+    assert_as_general(CechPersistence([0, 1]), clouds)
+
+
 def test_ragged_triangles():
     full = squareform(pdist(np.random.default_rng(9).random((12, 2))))
     rows = [row[:k] for k, row in enumerate(full)]
@@ -137,6 +167,7 @@ def test_min_persistence_drops_just_the_short_bars():
         (CubicalPersistence(0), (50,)),
         (CubicalPersistence(1), (9, 9)),
         (RipsPersistence(1), (9, 3)),
+        (CechPersistence(1), (3, 2)),
         (RipsPersistence(1, input_type="lower distance matrix"), (9, 9)),
     ],
 )

@@ -8,7 +8,7 @@ from mv_backend._arrays import Bools, Floats, Int32s, Numbers
 from mv_backend.complexes.base import Request
 from mv_backend.kernels import _delaunay, _engine
 
-from .sites import Sites
+from .sites import Sites, as_sites
 
 
 @dataclass(frozen=True)
@@ -50,3 +50,10 @@ class AlphaPiece:
         return _delaunay.filtration(
             points, weights, box, self.labels, len(self.shared), self.anchors, scale, self.bound, top, matched
         )
+
+
+def plain_piece(points: Floats, weights: Floats | None, bound: float) -> AlphaPiece | None:
+    """All of a checked cloud in open space. None if the kernel does not take it, or only when rescaled."""
+    if (sites := as_sites(points, weights, None)) is None or sites.scale:
+        return None
+    return AlphaPiece(sites, np.arange(len(points), dtype=np.int32), np.zeros(len(points), bool), None, bound)

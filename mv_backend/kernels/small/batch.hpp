@@ -125,4 +125,22 @@ FlatBars pair_all(const std::vector<Sample>& samples, const Wanted& wanted, Meth
   return flat;
 }
 
+// Diagrams that were found elsewhere, as `pair_all` would give them.
+inline FlatBars long_and_sorted(const double* ends, const std::int64_t* offsets, std::size_t count,
+                                double least, Order order) {
+  FlatBars flat;
+  flat.offsets.push_back(0);
+  Diagram<Plain> kept{least, {}};
+  BarSort<Plain::Bar> sort;
+  Pulse pulse;
+  for (std::size_t k = 0; k < count; ++k, kept.bars.clear()) {
+    for (std::int64_t i = offsets[k]; i < offsets[k + 1]; ++i) kept.add({ends[2 * i]}, {ends[2 * i + 1]});
+    sort.sort(kept.bars.data(), kept.bars.size(), order);
+    append_bars<Plain>(kept.bars, flat);
+    flat.offsets.push_back(static_cast<std::int64_t>(flat.bars.size() / 2));
+    pulse.tick(kept.bars.size() + 1);
+  }
+  return flat;
+}
+
 }  // namespace mv::small

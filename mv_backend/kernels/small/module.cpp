@@ -47,6 +47,17 @@ nb::tuple pair_clouds(nb::handle samples, int table, double threshold, std::int6
                      Field(field));
 }
 
+nb::tuple tidy(In<double, 2> bars, In<std::int64_t> offsets, double least, int order) {
+  const std::int64_t *first = offsets.data(), *end = first + offsets.size();
+  if (bars.shape(1) != 2 || first == end || *first < 0 || !std::is_sorted(first, end) ||
+      end[-1] > static_cast<std::int64_t>(bars.shape(0)))
+    throw std::invalid_argument("the offsets must rise, within the bars");
+  FlatBars flat = without_gil([&] {
+    return long_and_sorted(bars.data(), first, offsets.size() - 1, least, static_cast<Order>(order));
+  });
+  return to_python(std::move(flat), false);
+}
+
 // What `question` says of the distances of one sample, or None if that is declined.
 template <class Question>
 nb::object ask(nb::handle sample, int table, Question question) {
@@ -206,6 +217,7 @@ NB_MODULE(_small, module) {
   module.def("pair_levels", &pair_levels);
   module.def("pair_tree", &pair_tree);
   module.def("plain_table", &plain_table);
+  module.def("long_and_sorted", &tidy);
   module.def("split_bars", &split_bars);
   module.def("flag_dimension", &flag_dimension);
   module.def("count_edges", &count_edges);

@@ -4,7 +4,7 @@ The kernels take the plain cases, and *decline* any other sample. That becomes a
 computes it or says what is wrong with it.
 """
 
-from mv_backend.complexes.plain import Arrays, Clouds, Table
+from mv_backend.complexes.plain import Arrays, Balls, Clouds, Table
 
 from .located import Located, locate
 from .samples import Samples, as_samples, for_kernels, map_each
@@ -12,6 +12,7 @@ from .shares import Kind, Order, Wanted, batch_diagrams
 
 __all__ = [
     "Arrays",
+    "Balls",
     "Clouds",
     "Kind",
     "Located",

@@ -53,7 +53,7 @@ def _by_kernel(kind: Kind, samples: Samples, wanted: Wanted, n_jobs: int | None)
     starts, shares = zip(*pair_shares(kind, samples, wanted._replace(with_places=True), n_jobs), strict=True)
     bars, places, offsets, declined = zip(*shares, strict=True)
     counts = np.concatenate([np.diff(ends) for ends in offsets])
-    sample, dimension = (a.repeat(counts) for a in np.divmod(np.arange(len(counts)), wanted.degrees))
+    sample, dimension = (a.repeat(counts) for a in np.divmod(np.arange(len(counts)), wanted.degrees(kind)))
     found = Located(np.concatenate(bars), np.concatenate(places)[:, :, None], dimension, sample)
     return found, [first + k for first, left in zip(starts, declined, strict=True) for k in left]
 

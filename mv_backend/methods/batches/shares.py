@@ -7,20 +7,22 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from mv_backend._arrays import Floats
-from mv_backend.complexes.plain import Arrays, Clouds
+from mv_backend.complexes.alpha import MOST_AXES
+from mv_backend.complexes.plain import Arrays, Balls, Clouds
 from mv_backend.kernels import _small
 from mv_backend.methods.choose import most_in_batch
 from mv_backend.methods.small import work_of
 from mv_backend.workers import Task, Workers, count_workers
 
+from .balls import pair_balls, work_of_balls
 from .samples import Samples, for_kernels
 
 if TYPE_CHECKING:
     from mv_backend.kernels._small import Found
 
 #: The kinds of sample that have a kernel for batches. A place is an entry of the flattened array, or of the
-#: flattened matrix of distances.
-Kind: TypeAlias = Arrays | Clouds
+#: flattened matrix of distances. `Balls` give no places, and take the order of components for all bars.
+Kind: TypeAlias = Arrays | Balls | Clouds
 
 #: A share has at least this much work, 1 ms, and each worker gets up to this many, to even them out.
 SHARE_WORK, SHARES_PER_WORKER = 1e4, 8
@@ -48,14 +50,18 @@ class Wanted(NamedTuple):
     loops: Order = Order.BIRTH
     with_places: bool = False
 
-    @property
-    def degrees(self) -> int:
-        """How many diagrams a kernel gives for each sample. A third is empty, and stands for all above."""
-        return min(self.max_dim, 2) + 1
+    def degrees(self, kind: Kind) -> int:
+        """How many diagrams a kernel gives for each sample. An empty one stands for all above."""
+        return min(self.max_dim, MOST_AXES if isinstance(kind, Balls) else 2) + 1
 
 
 def _pair(kind: Kind, samples: Samples, wanted: Wanted) -> "Found":
-    options = wanted.degrees, *wanted[2:], most_in_batch(kind, wanted.max_dim)
+    degrees, most = wanted.degrees(kind), most_in_batch(kind, wanted.max_dim)
+    if isinstance(kind, Balls):
+        return pair_balls(
+            kind, samples, degrees, wanted.field, wanted.min_persistence, wanted.components, most
+        )
+    options = degrees, *wanted[2:], most
     if isinstance(kind, Arrays):
         return _small.pair_arrays(samples, kind.top_cells, kind.superlevel, *options)
     return _small.pair_clouds(samples, kind.table, kind.threshold, wanted.field, *options)
@@ -68,7 +74,10 @@ def pair_shares(
     plain, size, n_workers = for_kernels(samples, kind.masked), len(samples), count_workers(n_jobs)
     if size == 1:
         return [(0, _pair(kind, plain, wanted))]
-    probes = [work_of(kind, getattr(sample, "shape", ())) for sample in plain[:: size // PROBES + 1]]
+    shapes = [getattr(sample, "shape", ()) for sample in plain[:: size // PROBES + 1]]
+    probes = [
+        (work_of_balls(kind, shape) if isinstance(kind, Balls) else work_of(kind, shape)) for shape in shapes
+    ]
     work = size * sum(probes) / max(len(probes), 1)
     count = 1 if n_workers == 1 else min(work // SHARE_WORK, SHARES_PER_WORKER * n_workers)
     count = int(min(max(count, work // MOST_WORK), size))
@@ -93,6 +102,6 @@ def batch_diagrams(
     diagrams: list[list[Floats]] = []
     declined: list[int] = []
     for first, (bars, _, offsets, left) in pair_shares(kind, samples, wanted, n_jobs):
-        diagrams += _small.split_bars(bars, offsets, wanted.degrees, list(dimensions))
+        diagrams += _small.split_bars(bars, offsets, wanted.degrees(kind), list(dimensions))
         declined += [first + k for k in left]
     return diagrams, declined
