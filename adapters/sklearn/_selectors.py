@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -12,7 +12,7 @@ from mv_backend.adapters._arrays import Array
 from mv_backend.adapters.sklearn._base import check_choice
 from mv_backend.adapters.sklearn._columns import is_frame_of_diagrams, is_padded, sample_of, split_columns
 from mv_backend.adapters.sklearn._vectoriser import takes_diagrams
-from mv_backend.diagrams import read_diagram
+from mv_backend.diagrams.bars import join_plain, read_diagram
 from mv_backend.diagrams.vectors import read_samples
 from mv_backend.inputs import real_array
 from mv_backend.inputs.scalars import check_bound
@@ -125,22 +125,26 @@ class DiagramSelector(_Selector):
         """Unlike the vectorisers, this keeps the dtype, and takes the falling bars of extended diagrams."""
         wants_finite = check_choice(self.point_type, "point_type", ["finite", "essential"]) == "finite"
         limit, where = check_bound(self.limit, "limit"), sample_of(name)
-        tables = [
-            bars if type(bars) is np.ndarray and bars.shape[1:] == (2,) else _table(bars, f"{where} {index}")
-            for index, bars in enumerate(diagrams)
-        ]
-        if not tables:
+        if not (tables := list(diagrams)):
             return []
-        bars, offsets = np.concatenate(tables), np.cumsum([0, *map(len, tables)])
+        if (bars := join_plain(tables)) is None:
+            tables = [_table(diagram, f"{where} {index}") for index, diagram in enumerate(tables)]
+            bars = np.concatenate([table for table in tables if len(table)] or tables[:1])
+        offsets = np.fromiter(chain([0], map(len, tables)), np.int64).cumsum()
         if np.isnan(bars).any():
             read_samples([np.sort(table[:, :2]) for table in tables], where)  # Its error says where.
         rows = np.flatnonzero((bars[:, 1] < limit) == wants_finite)
         chosen = bars.take(rows, axis=0) if wants_finite else bars[rows, :1]
-        return [chosen[first:end] for first, end in pairwise(np.searchsorted(rows, offsets).tolist())]
+        parts = [chosen[first:end] for first, end in pairwise(np.searchsorted(rows, offsets).tolist())]
+        if wants_finite:
+            return parts
+        # In GUDHI an empty diagram keeps its two columns.
+        return [births if len(table) else table for births, table in zip(parts, tables, strict=True)]
 
 
 def _table(diagram: object, name: str) -> Array:
-    bars = real_array(diagram, name)
+    is_plain = type(diagram) is np.ndarray and diagram.dtype.kind in "iuf"
+    bars = np.asarray(diagram) if is_plain else real_array(diagram, name)
     return bars if bars.ndim == 2 and bars.shape[1] >= 2 else read_diagram(bars, name)
 
 

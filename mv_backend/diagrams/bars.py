@@ -104,14 +104,14 @@ def _joined(diagrams: Any, name: str) -> Batch:
             raise ValueError(f"{name} must be a sequence of diagrams, not a frame with {shape[1]} columns")
         diagrams = diagrams[diagrams.columns[0]]  # type: ignore[index]
     tables = list(diagrams)
-    if (joined := _joined_as_they_are(tables)) is None:
+    if (joined := join_plain(tables)) is None:
         tables = [_table(item, f"{name}[{i}]") for i, item in enumerate(tables)]
         joined = np.concatenate([np.empty((0, 2)), *tables])
     return Batch(as_floats(joined), np.fromiter(chain([0], map(len, tables)), np.int64).cumsum())
 
 
-def _joined_as_they_are(tables: list[Any]) -> Floats | None:
-    """The bars of diagrams that are as our own results are, which need no reading one by one, or None."""
+def join_plain(tables: list[Any]) -> Floats | None:
+    """The unchecked bars of diagrams that are all arrays of floats, in their own dtype, or else None."""
     if set(map(type, tables)) != {np.ndarray}:
         return None
     if any(dtype.char not in "df" for dtype in set(map(attrgetter("dtype"), tables))):

@@ -210,6 +210,7 @@ def test_a_user_s_subclass():
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
 def test_diagram_selector(options, dtype):
     given = [bars.astype(dtype) for bars, _ in DIAGRAMS] + [np.array([[5, 0.1], [-np.inf, 1]], dtype)]
+    given.append(np.empty((0, 2), dtype))
     found, expected = (module.DiagramSelector(**options).fit_transform(given) for module in (ours, theirs))
     assert type(found) is list and len(found) == len(expected)
     for bars, reference in zip(found, expected, strict=True):

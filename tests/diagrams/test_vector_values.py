@@ -25,7 +25,7 @@ def batches(draw):
     rng = np.random.default_rng(draw(st.integers(0, 2**32)))
     tied, from_zero, shift = draw(st.booleans()), draw(st.booleans()), draw(st.sampled_from([0, -7]))
     diagrams = []
-    for size in [3, *draw(st.lists(st.sampled_from([0, 1, 2, 9, 70]), max_size=4))]:
+    for size in [3, *draw(st.lists(st.sampled_from([0, 1, 2, 9, 70, 210]), max_size=4))]:
         births, lengths = rng.integers(1, 6, (2, size)) * 1.0 if tied else 5 * rng.random((2, size))
         bars = np.c_[births, births + lengths] - from_zero * births[:, None] + shift
         diagrams.append(bars[np.lexsort(bars.T)] if tied else bars)

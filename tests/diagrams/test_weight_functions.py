@@ -3,21 +3,25 @@
 import itertools
 import math
 import random
+from collections import defaultdict
 from functools import partial
 from math import atan
 from operator import itemgetter
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import special
 
 from mv_backend.diagrams.vectors.weights import at_once, weigh
 
 POINTS = np.random.default_rng(0).integers(1, 40, (200, 2)) / 8
 OFFSETS = np.array([0, 150, 200])
-POWER, TABLE = 3, {"power": 2}
+POWER, TABLE = 3, {"power": 2, "offsets": [0.5], "unread": print}
+COEFFICIENTS = np.array([0.5, 4])
 
 
 def one_by_one(function, points=POINTS):
@@ -44,11 +48,23 @@ def halvings(bar):
 
 
 class Power:
+    factor = 2
+
     def __init__(self, exponent):
         self.exponent = exponent
 
     def __call__(self, bar):
         return bar[1] ** self.exponent
+
+    def twice(self, bar):
+        return self.factor * self(bar)
+
+
+class Unset:
+    limit = property(lambda self: None)
+
+
+SETTINGS = SimpleNamespace(mode="twice", inner=Power(2), unset=Unset())
 
 
 class Growing(Power):
@@ -89,6 +105,9 @@ FORMULAS = [
     itemgetter(1),
     Power(2),
     Power(0.5).__call__,
+    lambda bar: bar[1] ** TABLE["power"] * COEFFICIENTS[-1] + TABLE["offsets"][0],
+    lambda bar: SETTINGS.inner.twice(bar) if SETTINGS.mode == "twice" else SETTINGS.inner.exponent,
+    lambda bar: special.expit(bar[1]) * special.erf(bar[0]),
 ]
 OTHERS = [
     lambda bar: np.sum(bar),
@@ -103,7 +122,9 @@ OTHERS = [
     lambda bar: isinstance(bar[0], float),
     lambda bar: len(f"{bar[0]}") + len("%s" % bar[1]),  # noqa: UP031
     lambda bar: (1, 2, 3)[bar[0] > 2 and 1 or int(bar[0])],
-    lambda bar: bar[1] ** TABLE["power"],
+    lambda bar: bar[1] ** TABLE.get("power"),
+    lambda bar: sum(COEFFICIENTS * bar),
+    lambda bar: bar[0] if SETTINGS.unset.limit is None else 0,
     lambda bar: bar[0] in (1, 2),
     lambda bar: math.sin(bar[0]) * np.float32(0.1),
     guarded,
@@ -160,6 +181,16 @@ def with_generator():
     return lambda bar: next(numbers) + draw()
 
 
+def with_containers():
+    stack, table = list(range(999)), defaultdict(itertools.count().__next__)
+    return lambda bar: table["first"] + stack.pop()
+
+
+def with_ufunc():
+    draw = np.frompyfunc(lambda value, numbers=itertools.count(): next(numbers), 1, 1)  # noqa: B008
+    return lambda bar: draw(bar[0])
+
+
 def with_global():
     names = {"calls": 0}
     exec("def function(bar):\n global calls\n calls += 1\n return calls", names)
@@ -175,6 +206,8 @@ def with_global():
         with_global_seed,
         with_generator,
         with_global,
+        with_containers,
+        with_ufunc,
         partial(Growing, 1),
     ],
 )

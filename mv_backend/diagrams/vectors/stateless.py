@@ -11,7 +11,7 @@ import math
 from collections.abc import Callable
 from functools import partial
 from operator import itemgetter
-from types import CellType, FunctionType, MethodType, SimpleNamespace
+from types import CellType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -28,11 +28,8 @@ _INSTRUCTIONS = tuple(
 #: Functions and what they name may nest this deep, which also ends a recursion.
 _DEEPEST = 6
 
-_UFUNCS = """abs absolute add arccos arcsin arcsinh arctan arctan2 cbrt ceil cos cosh divide exp exp2 expm1
-fabs floor hypot log log10 log1p log2 maximum minimum multiply negative power sign sin sinh sqrt square
-subtract tan tanh""".split()
+_CONSTANTS = (*NUMBERS, str, type(None))
 _OF_MATH = "acos asin asinh atan cos cosh exp expm1 fabs log log10 log1p log2 sin sinh sqrt tan tanh".split()
-_CONSTANTS = {"e": math.e, "inf": math.inf, "pi": math.pi}
 
 
 def _mapped(function: Callable[[float], float]) -> Callable[..., Any]:
@@ -48,15 +45,13 @@ def _float(number: object) -> object:
     return Value(1.0 * values_of(number)) if type(number) is Value else float(values_of(number))
 
 
-_NUMPY = {name: elementwise(getattr(np, name), getattr(np, name).nin) for name in _UFUNCS}
-_NUMPY.update(clip=elementwise(np.clip, 3), where=elementwise(np.where, 3), float64=_float)
-_MATH = {name: _mapped(getattr(math, name)) for name in _OF_MATH}
 _STAND_INS: dict[int, object] = {
-    id(np): SimpleNamespace(**_NUMPY, **_CONSTANTS),
-    id(math): SimpleNamespace(**_MATH, **_CONSTANTS, pow=elementwise(np.float_power, 2)),
     id(float): _float,
-    **{id(getattr(np, name)): stand_in for name, stand_in in _NUMPY.items()},
-    **{id(getattr(math, name)): stand_in for name, stand_in in _MATH.items()},
+    id(np.float64): _float,
+    id(np.clip): elementwise(np.clip, 3),
+    id(np.where): elementwise(np.where, 3),
+    id(math.pow): elementwise(np.float_power, 2),
+    **{id(getattr(math, name)): _mapped(getattr(math, name)) for name in _OF_MATH},
     # These use only the operators of their arguments.
     **{id(function): function for function in (abs, len, max, min, pow, sum)},
 }
@@ -64,10 +59,12 @@ _STAND_INS: dict[int, object] = {
 
 def stateless_copy(thing: Any, depth: int = 0) -> Any:
     """What stands for a function, or for something that it names. Raises `Unsupported` if nothing does."""
-    if thing is None or type(thing) in (*NUMBERS, itemgetter):
+    if type(thing) in _CONSTANTS or type(thing) is itemgetter:
         return thing
     if id(thing) in _STAND_INS:
         return _STAND_INS[id(thing)]
+    if type(thing) is np.ufunc and thing.signature is None and f"{'d' * thing.nin}->d" in thing.types:
+        return elementwise(thing, thing.nin)
     if depth > _DEEPEST:
         raise Unsupported
     copy = partial(stateless_copy, depth=depth + 1)
@@ -77,11 +74,9 @@ def stateless_copy(thing: Any, depth: int = 0) -> Any:
         keywords = {name: copy(value) for name, value in thing.keywords.items()}
         return partial(copy(thing.func), *copy(thing.args), **keywords)
     if type(thing) is MethodType:
-        return partial(copy(thing.__func__), _attributes_of(thing.__self__, copy))
+        return partial(copy(thing.__func__), copy(thing.__self__))
     if type(thing) is not FunctionType:
-        if type(method := inspect.getattr_static(type(thing), "__call__", None)) is not FunctionType:
-            raise Unsupported
-        return copy(MethodType(method, thing))
+        return _ReadOnly(thing, copy)
     cells = tuple(CellType(copy(cell.cell_contents)) for cell in thing.__closure__ or ())
     names = {name: copy(value) for name, value in _globals_of(thing).items()}
     function = FunctionType(
@@ -91,13 +86,30 @@ def stateless_copy(thing: Any, depth: int = 0) -> Any:
     return function
 
 
-def _attributes_of(owner: object, copy: Callable[[object], object]) -> Opaque:
-    """What stands for a method's `self`. It has only the attributes that no code of the class can change."""
-    if type(owner).__getattribute__ is not object.__getattribute__:
-        raise Unsupported
-    stand_in, held = Opaque(), object.__getattribute__(owner, "__dict__")
-    vars(stand_in).update({name: copy(held[name]) for name in held if not hasattr(type(owner), name)})
-    return stand_in
+class _ReadOnly(Opaque):
+    """Stands for a module, a container or any other object. It gives what can be read with no code run."""
+
+    def __init__(self, thing: Any, copy: Callable[[object], Any]) -> None:
+        self._thing, self._copy = thing, copy
+
+    def __getitem__(self, key: object) -> Any:
+        if type(self._thing) not in (dict, list, np.ndarray) or type(key) not in (int, str):
+            raise Unsupported
+        return self._copy(self._thing[key])
+
+    def __getattr__(self, name: str) -> Any:
+        thing, kind = self._thing, type(self._thing)
+        if kind not in (ModuleType, SimpleNamespace) and kind.__getattribute__ is not object.__getattribute__:
+            raise Unsupported
+        found = inspect.getattr_static(thing, name)
+        if type(found) in _CONSTANTS or not any(name in vars(base) for base in kind.__mro__):
+            return self._copy(found)
+        if type(found) is not FunctionType or name in object.__getattribute__(thing, "__dict__"):
+            raise Unsupported  # Such as a property.
+        return self._copy(MethodType(found, thing))
+
+    def __call__(self, *arguments: object, **keywords: object) -> Any:
+        return self.__getattr__("__call__")(*arguments, **keywords)
 
 
 def _globals_of(function: FunctionType) -> dict[str, object]:

@@ -8,17 +8,47 @@
 
 namespace mv::vectors {
 
-// Of the bars whose middle is right of x, the earliest births are highest. Of the others, the latest deaths
-// are. So a sweep from each side, which meets every bar once, finds all the candidates.
 class Landscapes {
  public:
   Landscapes(const Grid& grid, std::size_t depth, double scale)
-      : grid_(grid), depth_(depth), scale_(scale), first_(grid.size() + 1) {}
+      : grid_(grid), depth_(depth), scale_(scale), first_(grid.size() + 1), tent_(grid.size()) {}
 
   // `out` has a row for each depth.
   void fill(const Diagram& bars, double* out, Pulse& pulse) {
+    std::fill_n(out, depth_ * grid_.size(), 0.0);
+    if (bars.size * std::min(depth_, bars.size) <= kMostPasses) return insert_each(bars, out);
+    sweep(bars, out, pulse);
+  }
+
+ private:
+  static constexpr std::size_t kEnd = ~std::size_t{0};
+  // So many passes over a bar's stretch of a row, which have no branch, take about as long as the sweeps.
+  static constexpr std::size_t kMostPasses = 200;
+
+  // Each tent sinks through the rows, and leaves the higher of two values in each.
+  void insert_each(const Diagram& bars, double* out) {
+    for (std::size_t i = 0; i < bars.size; ++i) {
+      const double birth = bars.birth(i), death = bars.death(i), scale = scale_;
+      const std::size_t first = grid_.below(birth), end = grid_.below(death);
+      double* __restrict tent = tent_.data();
+      for (std::size_t k = first; k < end; ++k) {
+        const double rising = grid_[k] - birth, falling = death - grid_[k];
+        tent[k] = scale * (rising < falling ? rising : falling);
+      }
+      for (std::size_t d = 0; d < depth_ && d <= i; ++d) {
+        double* __restrict row = out + d * grid_.size();
+        for (std::size_t k = first; k < end; ++k) {
+          const double held = row[k], offered = tent[k];
+          row[k] = held < offered ? offered : held, tent[k] = offered < held ? offered : held;
+        }
+      }
+    }
+  }
+
+  // Of the bars whose middle is right of x, the earliest births are highest. Of the others, the latest deaths
+  // are. So a sweep from each side, which meets every bar once, finds all the candidates.
+  void sweep(const Diagram& bars, double* out, Pulse& pulse) {
     const std::size_t size = grid_.size();
-    std::fill_n(out, depth_ * size, 0.0);
     group_by_middle(bars, pulse);
     reaches_.clear();
     for (std::size_t k = size; k-- > 0;) {
@@ -33,9 +63,6 @@ class Landscapes {
       if (!reaches_.empty()) merge_into(out + k, grid_[k]);
     }
   }
-
- private:
-  static constexpr std::size_t kEnd = ~std::size_t{0};
 
   void group_by_middle(const Diagram& bars, Pulse& pulse) {
     std::fill(first_.begin(), first_.end(), kEnd);
@@ -83,6 +110,7 @@ class Landscapes {
   double scale_;
   std::vector<std::size_t> first_, next_;  // Lists of the bars, by how many values are below their middle.
   std::vector<double> reaches_;            // The furthest ends in the direction of the sweep, falling.
+  std::vector<double> tent_;
 };
 
 }  // namespace mv::vectors

@@ -73,9 +73,9 @@ void sums(Table<double> out, Offsets offsets, In<double, 2> bars, In<double> wei
 void landscapes(Table<double> out, Offsets offsets, In<double, 2> bars, std::size_t depth, double scale,
                 In<double> values) {
   require(depth > 0 && scale > 0, "the depth and the scale must be positive");
-  Landscapes sweep(Grid(values.data(), values.size()), depth, scale);
+  Landscapes tents(Grid(values.data(), values.size()), depth, scale);
   fill_rows(out, depth * values.size(), offsets, bars, nullptr,
-            [&](const Diagram& one, double* row, Pulse& pulse) { sweep.fill(one, row, pulse); });
+            [&](const Diagram& one, double* row, Pulse& pulse) { tents.fill(one, row, pulse); });
 }
 
 void images(Table<double> out, Offsets offsets, In<double, 2> points, In<double> weights,
