@@ -70,6 +70,11 @@ JOBS = {
         orbits,
         partial(table, "CechPersistence", [0, 1], 0.004),
     ),
+    "table-clouds": (
+        "3,000 clouds of 100 points in space, Čech",
+        lambda rng: list(rng.random((3000, 100, 3))),
+        partial(table, "CechPersistence", [0, 1, 2], 0.01),
+    ),
     "table-components": (
         "2,000 clouds of 150 points, H0 of Rips",
         lambda rng: list(rng.random((2000, 150, 3))),

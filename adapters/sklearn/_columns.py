@@ -1,10 +1,11 @@
-"""Takes apart what the transformers give: one diagram or several for each sample, framed or padded."""
+"""Takes apart what the transformers give: one diagram or several for each sample, in any layout."""
 
 from collections.abc import Sized
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from mv_backend import PersistenceResult
 from mv_backend.diagrams import Batch
 from mv_backend.diagrams.vectors import read_samples
 from mv_backend.inputs import real_array
@@ -12,6 +13,8 @@ from mv_backend.methods.batches import as_samples
 
 #: What a sample's diagrams are called, with their position, where the input does not say their dimensions.
 UNNAMED = "diagram"
+#: Those of a result's `to_frame`, in the order of a padded array.
+_COLUMNS_OF_BARS = ["birth", "death", "dimension"]
 
 
 class Columns(NamedTuple):
@@ -24,11 +27,18 @@ class Columns(NamedTuple):
 
 def split_columns(X: Any) -> Columns:
     """The columns of `X`, whose bars are not checked unless it is padded."""
+    if _is_table_of_bars(X) or isinstance(X, np.ndarray) and X.ndim == 2 and X.size and X.dtype != object:
+        raise ValueError("X must be a sequence of samples, not a table of bars; for one sample, pass [X]")
     if is_frame_of_diagrams(X):
         if not len(X.columns):
             raise ValueError("X is a frame with no columns; it needs one of diagrams for each dimension")
         return Columns([str(name) for name in X.columns], [list(X[name]) for name in X.columns], True)
     samples = as_samples(X)
+    if len(samples) and all(isinstance(sample, PersistenceResult) for sample in samples):
+        columns = split_columns([result.diagrams for result in cast(list[PersistenceResult], samples)])
+        return columns._replace(names=[f"H{q}" for q in range(len(columns.names))])
+    if len(samples) and all(map(_is_table_of_bars, samples)):
+        return _unpadded([frame[_COLUMNS_OF_BARS] for frame in cast(list[Any], samples)])
     if is_padded(samples):
         return _unpadded(samples)
     if not next((answer for answer in map(_holds_several, samples) if answer is not None), False):
@@ -63,6 +73,10 @@ def is_padded(samples: Any) -> bool:
     if isinstance(samples, np.ndarray):
         return samples.ndim == 3 and samples.shape[2] == 3
     return _are_triples(samples) and not _is_flagged(samples)
+
+
+def _is_table_of_bars(X: Any) -> bool:
+    return hasattr(type(X), "columns") and {*_COLUMNS_OF_BARS} <= {*X.columns}
 
 
 def _are_triples(samples: Any) -> bool:

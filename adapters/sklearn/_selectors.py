@@ -68,11 +68,16 @@ class DimensionSelector(_Selector):
 
     def transform(self, X: Any, Y: object = None) -> Any:
         """The chosen diagram of each sample."""
-        if is_frame_of_diagrams(X):
-            return X[[X.columns[self.index]]]
-        if isinstance(X, list | np.ndarray) and is_padded(X):
-            return list(split_columns(X).diagrams[self.index])
-        return self._like(X, [sample[self.index] for sample in X])
+        try:
+            if is_frame_of_diagrams(X):
+                return X[[X.columns[self.index]]]
+            if isinstance(X, list | np.ndarray) and is_padded(X):
+                return list(split_columns(X).diagrams[self.index])
+            return self._like(X, [sample[self.index] for sample in X])
+        except IndexError:
+            raise IndexError(
+                f"a sample has no diagram at index {self.index!r}; that is a position, not a dimension"
+            ) from None
 
     def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> Array | None:
         """The name of the chosen diagram, if an earlier step has named them."""

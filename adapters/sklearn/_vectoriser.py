@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
+from sklearn import get_config
 from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.exceptions import NotFittedError
 from sklearn.utils.validation import check_is_fitted
 
 from mv_backend._arrays import Floats
@@ -59,8 +61,8 @@ class Vectoriser(TransformerMixin, BaseEstimator):
         Parameters
         ----------
         X : sequence
-            For each sample a (k, 2) diagram, or a list of them. It may also be a frame with a column for
-            each dimension, or a padded array of shape (samples, bars, 3).
+            For each sample a (k, 2) diagram, a list of them, or a result. It may also be a frame with a
+            column for each dimension, or a padded array of shape (samples, bars, 3).
 
         Returns
         -------
@@ -73,6 +75,8 @@ class Vectoriser(TransformerMixin, BaseEstimator):
             names = getattr(self, "diagram_names_", names)
             batches = [read_batch([])] * len(names)
         self._check_names(names)
+        if len(names) > 1 and not hasattr(self, "diagram_names_") and self._gives_frame():
+            raise NotFittedError("the columns of a frame are named by fit; call that, or fit_transform")
         return self._table([self._ended(batch) for batch in batches])
 
     def fit_transform(self, X: object, y: object = None) -> Array:
@@ -96,6 +100,10 @@ class Vectoriser(TransformerMixin, BaseEstimator):
         pairs = zip(diagrams, self._learnt(len(diagrams)), strict=True)
         names = [f"{one}_{name}" if one else name for one, learnt in pairs for name in self._names(learnt)]
         return np.array(names, dtype=object)
+
+    def _gives_frame(self) -> bool:
+        chosen = getattr(self, "_sklearn_output_config", {})
+        return bool(chosen.get("transform", get_config()["transform_output"]) != "default")
 
     def _fit(self, X: object) -> list[Batch]:
         count_workers(self.n_jobs)

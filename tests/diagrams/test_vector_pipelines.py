@@ -19,6 +19,7 @@ from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline, make_union
 from sklearn.utils import estimator_checks
 
+import mv_backend as mv
 import mv_backend.adapters.sklearn as ours
 from mv_backend import adapters, stored
 from mv_backend.adapters.gudhi import representations as view
@@ -57,6 +58,16 @@ def test_each_dimension_is_learnt_by_itself_in_any_layout(name):
     assert_array_equal(kind().fit_transform(iter(DIAGRAMS)), expected)
 
 
+def test_results_and_their_frames_are_samples():
+    results = [mv.persistence(mv.Rips(cloud)) for cloud in CLOUDS]
+    model = ours.PersistenceStatistics()
+    for given in results, [result.to_frame() for result in results]:
+        assert_allclose(model.fit_transform(given), clone(model).fit_transform(DIAGRAMS), rtol=1e-12)
+        assert model.diagram_names_ == ["H0", "H1"]
+    with pytest.raises(ValueError, match=r"for one sample, pass \[X\]"):
+        model.fit(results[1].to_frame())
+
+
 def test_other_diagrams_than_in_fit_are_refused():
     with pytest.raises(ValueError, match="2 diagrams in fit, and has 1 now"):
         ours.Landscape().fit(DIAGRAMS).transform(LOOPS)
@@ -67,8 +78,12 @@ def test_other_diagrams_than_in_fit_are_refused():
         ours.Landscape().fit(low).transform(high)
     with pytest.raises(ValueError, match="the last is not a dimension"):
         ours.Landscape().fit(np.sort(RNG.random((2, 4, 3))))
-    with pytest.raises(ValueError, match=r"sample 0 must have shape \(k, 2\)"):
+    with pytest.raises(ValueError, match=r"for one sample, pass \[X\]"):
         ours.Landscape().fit(LOOPS[1])
+    with pytest.raises(IndexError, match="no diagram at index 2"):
+        ours.DimensionSelector(2).transform(DIAGRAMS)
+    with pytest.raises(NotFittedError, match="named by fit"):
+        ours.Entropy().set_output(transform="pandas").transform(DIAGRAMS)
     with pytest.raises(NotFittedError):
         ours.Landscape().transform(LOOPS)
 

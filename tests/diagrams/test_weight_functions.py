@@ -231,6 +231,8 @@ def test_errors_are_the_function_s_own():
         weigh(lambda bar: math.log(bar[1] - 1), POINTS, OFFSETS)
     with pytest.raises(IndexError, match="size 2"):
         weigh(lambda bar: bar[2], POINTS, OFFSETS)
+    with pytest.raises(ValueError, match="weight must give one number"):
+        weigh(lambda bar: bar, POINTS, OFFSETS)
     points = POINTS.copy()
     points[170] = 4, 0
     with pytest.warns(RuntimeWarning), pytest.raises(ValueError, match=r"sample 1: .* \[4.0, 0.0\] is inf"):

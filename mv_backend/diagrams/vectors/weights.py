@@ -29,7 +29,11 @@ def weigh(function: Callable[[Floats], float], points: Floats, offsets: Ints) ->
     if weights is None:
         weights = np.empty(len(points))
         for row, point in enumerate(points):
-            weights[row] = function(point)
+            weight = function(point)
+            try:
+                weights[row] = weight
+            except (TypeError, ValueError):
+                raise ValueError(f"weight must give one number for a bar, not {weight!r}") from None
     return check_weights(weights, points, offsets)
 
 

@@ -54,7 +54,7 @@ def pair_balls(
 
 
 def _piece(kind: Balls, sample: object, most: int) -> Piece | None:
-    shape = getattr(sample, "shape", ())
+    shape: tuple[int, ...] = getattr(sample, "shape", ())
     if len(shape) != 2 or not (0 < shape[0] <= most and 0 < shape[1] - kind.weighted <= MOST_AXES):
         return None
     try:
