@@ -13,7 +13,7 @@ from .api import estimate, persistence, spectral_sequence  # noqa: E402
 from .complexes import Alpha, Cubical, LowerStar, Rips, Simplicial  # noqa: E402
 from .covers import TooLargeError, label_cover, lens_cover  # noqa: E402
 from .diagrams import bottleneck, pairwise_distances, sliced_wasserstein, wasserstein  # noqa: E402
-from .maps import InducedMap, induced_map  # noqa: E402
+from .maps import BettiMatching, InducedMap, betti_matching, induced_map, rtd  # noqa: E402
 from .results import Estimate, PersistenceResult  # noqa: E402
 from .spectral import SpectralSequence  # noqa: E402
 from .stored.old_names import keep_core_names  # noqa: E402
@@ -28,6 +28,7 @@ __version__ = "0.3.0.dev0"
 
 __all__ = [
     "Alpha",
+    "BettiMatching",
     "Cubical",
     "Estimate",
     "InducedMap",
@@ -38,6 +39,7 @@ __all__ = [
     "SpectralSequence",
     "TooLargeError",
     "barcode",
+    "betti_matching",
     "bottleneck",
     "estimate",
     "induced_map",
@@ -45,6 +47,7 @@ __all__ = [
     "lens_cover",
     "pairwise_distances",
     "persistence",
+    "rtd",
     "sliced_wasserstein",
     "spectral_sequence",
     "wasserstein",
