@@ -15,6 +15,7 @@ nav:
   - Alpha complexes: alpha.md
   - Machine learning: learning.md
   - Feature vectors: vectors.md
+  - Betti matching and losses: losses.md
   - Where a bar lives: cycles.md
   - Pictures and examples: pictures.md
   - The spectral sequence: spectral.md

@@ -3,15 +3,18 @@
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 import torch
 from torch import Tensor
 
 from mv_backend import Alpha
+from mv_backend.adapters.torch._bars import Bars
 from mv_backend.adapters.torch._batch import Batch, BatchLike
-from mv_backend.adapters.torch._layer import Bars, PersistenceLayer, with_slopes
+from mv_backend.adapters.torch._eager import eager, without_tensors
+from mv_backend.adapters.torch._floats import as_floats, in_float64
+from mv_backend.adapters.torch._layer import PersistenceLayer, with_slopes
 from mv_backend.adapters.torch._spheres import nearest_copies, squared_radii
 from mv_backend.inputs.scalars import check_bound
 from mv_backend.methods.batches import locate
@@ -25,10 +28,11 @@ class AlphaLayer(PersistenceLayer):
     max_dim : int
         The highest dimension of homology.
     max_alpha_square, box
-        As in `mv_backend.Alpha`.
+        As in `mv_backend.Alpha`. The bars are differentiable in a box that is a tensor.
     weights : Tensor, optional
         Of shape (points,) for all the samples, or (samples, points). The bars are differentiable in them
-        too, and a `torch.nn.Parameter` becomes one of the layer's. They may also come with the batch.
+        too, and a `torch.nn.Parameter` becomes one of the layer's. Fixed weights become a buffer. They may
+        also come with the batch.
     field, min_persistence, n_jobs
         As in `mv_backend.persistence`. The workers share out the samples.
 
@@ -45,7 +49,7 @@ class AlphaLayer(PersistenceLayer):
         *,
         max_alpha_square: float = math.inf,
         weights: "BatchLike | None" = None,
-        box: float | Sequence[float] | None = None,
+        box: float | Sequence[float] | Tensor | None = None,
         field: int = 2,
         min_persistence: float = 0.0,
         n_jobs: int | None = None,
@@ -54,6 +58,21 @@ class AlphaLayer(PersistenceLayer):
         self.max_alpha_square = check_bound(max_alpha_square, "max_alpha_square")
         self.weights, self.box = weights, box
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name != "weights" or isinstance(value, torch.nn.Parameter):
+            return super().__setattr__(name, value)
+        if hasattr(self, name):
+            delattr(self, name)
+        if (table := _as_table(value)) is None:
+            return super().__setattr__(name, value)
+        self.register_buffer(name, table)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "weights" in vars(self):  # Release 0.2.0 kept fixed weights as a plain attribute.
+            self.weights = self.weights
+
+    @eager
     def forward(self, batch: BatchLike, weights: "BatchLike | None" = None) -> Bars:
         """The bars of a tensor of shape (samples, points, coordinates), or of a list of clouds."""
         given = Batch(batch)
@@ -61,9 +80,8 @@ class AlphaLayer(PersistenceLayer):
         powers = _for_each_sample(self.weights if weights is None else weights, len(given))
         each = [None] * len(given) if powers is None else powers.arrays()
         samples: list[object] = list(zip(given.arrays(), each, strict=True))
-        found = locate(
-            None, partial(_alpha, self.max_alpha_square, self.box), samples, self._wanted(), self.n_jobs
-        )
+        build = partial(_alpha, self.max_alpha_square, without_tensors(self.box))
+        found = locate(None, build, samples, self._wanted(), self.n_jobs)
 
         moving = found.places[:, :, 0] >= 0
         sample, simplices = np.broadcast_to(found.sample[:, None], moving.shape)[moving], found.places[moving]
@@ -74,19 +92,37 @@ class AlphaLayer(PersistenceLayer):
         power = points.new_zeros(vertices.shape) if powers is None else powers.entries(sample, vertices)
         power, is_vertex = power.cpu().double(), torch.from_numpy(simplices >= 0)
         if self.box is not None:
-            sides = torch.as_tensor(self.box, dtype=torch.float64, device="cpu")
+            sides = in_float64(self.box)
             points = nearest_copies(points, power, is_vertex, sides, torch.from_numpy(found.bars[moving]))
-        return with_slopes(found, moving, squared_radii(points, power, is_vertex), corners)
+        ends, found = with_slopes(found, moving, squared_radii(points, power, is_vertex), corners)
+        return self._output(ends, found, len(given), lambda found: found.places)
+
+
+def _as_table(weights: Any) -> Tensor | None:
+    """Fixed weights as one tensor, or None if they are not one table."""
+    if weights is None or isinstance(weights, Tensor):
+        return weights
+    if isinstance(weights, list | tuple):
+        if (
+            any(getattr(row, "requires_grad", False) for row in weights)
+            or len(set(map(np.shape, weights))) > 1
+        ):
+            return None
+    elif getattr(weights, "dtype", None) == np.dtype(object):
+        return None
+    table = as_floats(weights, "weights")
+    # Not every device that the layer may be moved to has float64.
+    return table.float() if torch.equal(table.float().to(table.dtype), table) else table
 
 
 def _for_each_sample(weights: "BatchLike | None", count: int) -> Batch | None:
     if weights is None:
         return None
-    if isinstance(weights, Tensor):
-        weights = weights.expand(count, -1) if weights.ndim == 1 else weights
-    elif len(weights) and np.isscalar(weights[0]):
-        weights = np.tile(np.asarray(weights), (count, 1))
-    batch = Batch(weights)
+    if not isinstance(weights, Tensor) and len(weights) and np.isscalar(next(iter(weights))):
+        weights = as_floats(weights, "weights")
+    if isinstance(weights, Tensor) and weights.ndim == 1:
+        weights = as_floats(weights, "weights").expand(count, -1)
+    batch = Batch(weights, name="weights")
     if len(batch) != count:
         raise ValueError(f"weights must have a row for each of {count} samples, not {len(batch)}")
     return batch

@@ -9,27 +9,34 @@ import torch
 from torch import Tensor
 
 from mv_backend._arrays import Floats, Ints, Numbers
+from mv_backend.adapters.torch._eager import to_numpy
+from mv_backend.adapters.torch._floats import as_floats
 from mv_backend.adapters.torch._gather import take
-from mv_backend.inputs.tensors import read_tensor
 from mv_backend.methods.batches import Samples
 
 BatchLike: TypeAlias = "Tensor | Numbers | Sequence[Tensor | Numbers]"
 
 
 class Batch:
-    """One tensor whose first axis runs over the samples, or a list of tensors. They hold floats."""
+    """One tensor whose first axis runs over the samples, or a list of tensors. They hold floats.
 
-    def __init__(self, given: BatchLike) -> None:
+    A masked entry takes the value `masked`, or is an error if that is None.
+    """
+
+    def __init__(self, given: BatchLike, masked: float | None = None, name: str = "the batch") -> None:
         self.tensors: Tensor | list[Tensor]
-        if isinstance(given, np.ndarray) or isinstance(given, Tensor) and not given.is_nested:
-            if given.ndim < 2:
-                raise ValueError(
-                    f"a batch needs a first axis of samples, and has shape {tuple(given.shape)}; "
-                    "for one sample, pass x[None]"
-                )
-            self.tensors = _as_floats(given)
-        else:
-            self.tensors = [_as_floats(x) for x in (given.unbind() if isinstance(given, Tensor) else given)]
+        is_nested = isinstance(given, Tensor) and given.is_nested
+        holds_arrays = isinstance(given, np.ndarray) and given.dtype == object
+        if is_nested or holds_arrays or not hasattr(given, "shape"):
+            samples = given.unbind() if isinstance(given, Tensor) else given
+            self.tensors = [as_floats(x, f"sample {k} of {name}", masked) for k, x in enumerate(samples)]
+            return
+        self.tensors = as_floats(given, name, masked)
+        if self.tensors.ndim < 2:
+            raise ValueError(
+                f"a batch needs a first axis of samples, and has shape {tuple(self.tensors.shape)}; "
+                "for one sample, pass x[None]"
+            )
 
     def __len__(self) -> int:
         return len(self.tensors)
@@ -55,8 +62,8 @@ class Batch:
     def arrays(self) -> Samples:
         """The samples in NumPy. They share the memory of tensors that are on the processor."""
         if isinstance(self.tensors, Tensor):
-            return read_tensor(self.tensors)
-        return [read_tensor(x) for x in self.tensors]
+            return to_numpy(self.tensors)
+        return [to_numpy(x) for x in self.tensors]
 
     def flat(self) -> Tensor:
         """All the entries, sample after sample."""
@@ -86,13 +93,3 @@ class Batch:
 
     def _starts(self, size: Callable[[tuple[int, ...]], int]) -> Ints:
         return np.cumsum([0, *map(size, self.shapes())], dtype=np.int64)
-
-
-def _as_floats(given: object) -> Tensor:
-    """A bar that never ends needs a float, so integers become one that holds them."""
-    tensor = given if isinstance(given, Tensor) else torch.from_numpy(np.array(given))
-    if tensor.is_complex() or tensor.layout != torch.strided:
-        raise ValueError(f"a batch must be dense and real, not a {tensor.layout} tensor of {tensor.dtype}")
-    if tensor.is_floating_point():
-        return tensor
-    return tensor.to(torch.float32 if tensor.element_size() <= 2 else torch.float64)

@@ -26,10 +26,15 @@ def take(table: Tensor, rows: Ints, known: Floats | None = None) -> Tensor:
 class _KnownEntries(torch.autograd.Function):
     """`index_select` on a large table in main memory, whose scattered entries need not be read again."""
 
+    generate_vmap_rule = True
+
     @staticmethod
-    def forward(ctx: FunctionCtx, table: Tensor, index: Tensor, known: Floats) -> Tensor:
-        ctx.index, ctx.size = index, len(table)
+    def forward(table: Tensor, index: Tensor, known: Floats) -> Tensor:
         return torch.from_numpy(known.ravel().astype(_NUMPY_TYPES[table.dtype]))
+
+    @staticmethod
+    def setup_context(ctx: FunctionCtx, inputs: tuple[Tensor, Tensor, Floats], output: Tensor) -> None:
+        ctx.index, ctx.size = inputs[1], len(inputs[0])
 
     @staticmethod
     def backward(ctx: FunctionCtx, slopes: Tensor) -> tuple[Tensor, None, None]:

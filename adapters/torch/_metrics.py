@@ -1,4 +1,4 @@
-"""SciPy's metrics in PyTorch, between the points in two tables, row by row."""
+"""SciPy's metrics in PyTorch, between the rows of two tables of float64 on the processor."""
 
 import math
 from collections.abc import Callable
@@ -8,17 +8,23 @@ from typing import cast
 import torch
 from torch import Tensor
 
+from mv_backend.adapters.torch._floats import in_float64
 from mv_backend.inputs import Metric
 
 Formula = Callable[[Tensor, Tensor], Tensor]
 
 
-def _norm(a: Tensor, b: Tensor, p: float = 2, w: object = None) -> Tensor:
+def _norm(a: Tensor, b: Tensor, p: float | Tensor = 2, w: object = None) -> Tensor:
     gaps = a - b
-    if w is not None:
-        weights = torch.as_tensor(w).to(gaps)
-        gaps = gaps * (weights > 0 if p == math.inf else weights ** (1 / p))
-    return torch.linalg.vector_norm(gaps, p, dim=-1)
+    if p == math.inf:
+        return torch.linalg.vector_norm(gaps if w is None else gaps * (in_float64(w) > 0), math.inf, dim=-1)
+    if w is None and not isinstance(p, Tensor):
+        return torch.linalg.vector_norm(gaps, p, dim=-1)
+    # The weights stay outside the powers, so that one of 0 has a derivative. The scale keeps those in range.
+    power, weights = in_float64(p), in_float64(1 if w is None else w)
+    scale = gaps.detach().abs().amax(-1, keepdim=True)
+    terms = (gaps / scale).abs().masked_fill(gaps == 0, 1).pow(power) * (gaps != 0)
+    return scale[..., 0] * (weights * terms).sum(-1).pow(1 / power)
 
 
 def _cosine(a: Tensor, b: Tensor) -> Tensor:
@@ -34,7 +40,7 @@ def _haversine(a: Tensor, b: Tensor) -> Tensor:
 
 
 def _mahalanobis(a: Tensor, b: Tensor, VI: object) -> Tensor:
-    return ((a - b) @ torch.as_tensor(VI).to(a) * (a - b)).sum(-1).sqrt()
+    return ((a - b) @ in_float64(VI) * (a - b)).sum(-1).sqrt()
 
 
 def _canberra(a: Tensor, b: Tensor) -> Tensor:
@@ -49,7 +55,7 @@ _FORMULAS: dict[str, tuple[Callable[..., Tensor], set[str], set[str]]] = {
     "cityblock": (partial(_norm, p=1), set(), {"w"}),
     "chebyshev": (partial(_norm, p=math.inf), set(), {"w"}),
     "sqeuclidean": (lambda a, b, w=None: _norm(a, b, 2, w).square(), set(), {"w"}),
-    "seuclidean": (lambda a, b, V: _norm(a, b, 2, 1 / torch.as_tensor(V).to(a)), {"V"}, set()),
+    "seuclidean": (lambda a, b, V: _norm(a, b, 2, 1 / in_float64(V)), {"V"}, set()),
     "mahalanobis": (_mahalanobis, {"VI"}, set()),
     "cosine": (_cosine, set(), set()),
     "correlation": (lambda a, b: _cosine(a - a.mean(-1, True), b - b.mean(-1, True)), set(), set()),

@@ -1,7 +1,9 @@
 """The layer for Rips complexes."""
 
 import math
+import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,12 +11,16 @@ import torch
 from torch import Tensor
 
 from mv_backend import Rips
+from mv_backend._arrays import Ints
+from mv_backend.adapters.torch._bars import Bars
 from mv_backend.adapters.torch._batch import Batch, BatchLike
-from mv_backend.adapters.torch._layer import Bars, PersistenceLayer, with_endless, with_slopes
+from mv_backend.adapters.torch._eager import eager, without_tensors
+from mv_backend.adapters.torch._floats import in_float64
+from mv_backend.adapters.torch._layer import PersistenceLayer, with_slopes
 from mv_backend.adapters.torch._metrics import Formula, formula_of
-from mv_backend.inputs import MetricLike, read_metric
+from mv_backend.inputs import Metric, MetricLike, read_metric
 from mv_backend.inputs.scalars import check_bound
-from mv_backend.methods.batches import Clouds, Table, locate
+from mv_backend.methods.batches import Clouds, Located, Samples, Table, Wanted, locate
 
 #: The two triangles of a matrix may differ by this share of its largest entry, as after a step of
 #: `gradcheck`, or by the root of their type's precision if that is more.
@@ -35,7 +41,8 @@ class RipsLayer(PersistenceLayer):
         "sqeuclidean", "cityblock", "chebyshev", "minkowski", "cosine", "correlation", "canberra",
         "braycurtis", "haversine", "seuclidean" or "mahalanobis". Or a function of two points, as tensors.
     metric_params, box
-        As in `mv_backend.Rips`.
+        As in `mv_backend.Rips`. The bars are differentiable in those that are tensors. The layer holds such
+        a parameter `w` of the metric as ``metric_w``, which is a buffer unless it is a `torch.nn.Parameter`.
     field, min_persistence, n_jobs
         As in `mv_backend.persistence`. The workers share out the samples.
 
@@ -46,6 +53,9 @@ class RipsLayer(PersistenceLayer):
     [[4.0, 5.0]]
     """
 
+    #: The tensors of `metric_params` that the layer holds. One that release 0.2.0 stored has none.
+    _held: Mapping[str, Tensor] = {}
+
     def __init__(
         self,
         max_dim: int = 1,
@@ -53,7 +63,7 @@ class RipsLayer(PersistenceLayer):
         threshold: float = math.inf,
         metric: MetricLike = "euclidean",
         metric_params: Mapping[str, object] | None = None,
-        box: float | Sequence[float] | None = None,
+        box: float | Sequence[float] | Tensor | None = None,
         field: int = 2,
         min_persistence: float = 0.0,
         n_jobs: int | None = None,
@@ -61,20 +71,38 @@ class RipsLayer(PersistenceLayer):
         super().__init__(max_dim, field, min_persistence, n_jobs)
         self.threshold = check_bound(threshold, "threshold")
         self.metric, self.metric_params, self.box = metric, metric_params, box
+        self._held = {key: value for key, value in (metric_params or {}).items() if isinstance(value, Tensor)}
+        for key, tensor in self._held.items():
+            is_learnt = isinstance(tensor, torch.nn.Parameter)
+            (self.register_parameter if is_learnt else self.register_buffer)(f"metric_{key}", tensor)
         if metric != "precomputed":
-            formula_of(read_metric(metric, metric_params))
+            self._metric()
         if box is not None and not isinstance(metric, str) or box is not None and metric == "precomputed":
             raise ValueError("a box needs points, and a metric by its name")
 
+    def _metric(self) -> tuple[Metric, Formula]:
+        """The metric as the core takes it, and its differentiable form."""
+        params = dict(self.metric_params or {})
+        for key, tensor in self._held.items():
+            if (
+                params.get(key) is tensor
+            ):  # Moving the layer, or `functional_call`, replaces the one it holds.
+                params[key] = getattr(self, f"metric_{key}")
+        metric = read_metric(self.metric, params)
+        if metric.function is not None:
+            return metric, formula_of(metric)
+        return replace(metric, params={k: _plain(v) for k, v in metric.params.items()}), formula_of(metric)
+
+    @eager
     def forward(self, batch: BatchLike) -> Bars:
         """The bars of a tensor of shape (samples, points, coordinates), or of a list of clouds."""
-        given = Batch(batch)
         if self.metric == "precomputed":
+            given = Batch(batch, masked=math.inf)
             given.require_axes(2, "a matrix must have shape (n, n)")
             return self._of_matrices(given.map(_symmetric))
+        given = Batch(batch)
         given.require_axes(2, "a cloud must have shape (n, d)")
-        metric = read_metric(self.metric, self.metric_params)
-        formula = formula_of(metric)
+        metric, formula = self._metric()
         if metric.function is not None:
             return self._of_matrices(given.map(partial(_all_distances, formula)))
         if metric.name == "correlation" and len({shape[1] for shape in given.shapes()}) > 1:
@@ -83,23 +111,21 @@ class RipsLayer(PersistenceLayer):
             )
         is_plain = metric.is_euclidean and self.box is None
         kind = Clouds(Table.POINTS, self.threshold) if is_plain else None
-        build = partial(Rips, threshold=self.threshold, metric=metric, box=self.box)
+        build = partial(Rips, threshold=self.threshold, metric=metric, box=without_tensors(self.box))
         found = locate(kind, build, given.arrays(), self._wanted(), self.n_jobs)
         # Where the distance is zero, it has no derivative, or an infinite one.
         moving = (found.bars != 0) & (found.bars < math.inf)
         sample = np.broadcast_to(found.sample[:, None], moving.shape)[moving]
-        edges = np.column_stack(np.divmod(found.places[moving][:, 0], given.lengths()[sample]))
-        ends = given.points(sample, edges)
-        a, b = ends.to(torch.promote_types(ends.dtype, torch.float32)).unbind(1)
+        points = given.points(sample, edges_of(given.lengths(), found)[moving])
+        a, b = in_float64(points).unbind(1)
         if self.box is not None:
-            sides = torch.as_tensor(self.box, dtype=a.dtype, device=a.device)
-            b = b + sides * torch.round((a - b).detach() / sides)
-        return with_slopes(found, moving, formula(a, b), ends)
+            sides = in_float64(self.box)
+            b = b + sides * torch.round((a - b) / sides).detach()
+        ends, found = with_slopes(found, moving, formula(a, b), points)
+        return self._output(ends, found, len(given), partial(edges_of, given.lengths()))
 
     def _of_matrices(self, given: Batch) -> Bars:
-        build = partial(Rips, threshold=self.threshold, metric="precomputed")
-        kind = Clouds(Table.SYMMETRIC, self.threshold)
-        found = locate(kind, build, given.arrays(), self._wanted(), self.n_jobs)
+        found = locate_in_matrices(given.arrays(), self.threshold, self._wanted(), self.n_jobs)
         size = given.lengths()[found.sample, None]
         places = np.maximum(found.places[:, :, 0], 0)
         # An edge enters at its own entry, unless one of its ends is born later.
@@ -107,7 +133,23 @@ class RipsLayer(PersistenceLayer):
         for vertices in np.divmod(places, size):
             births = given.entries(found.sample, vertices * (size + 1))
             ends = torch.where(births > ends, births, ends)
-        return with_endless(ends, found)
+        return self._output(ends, found, len(given), partial(edges_of, given.lengths()))
+
+
+def locate_in_matrices(matrices: Samples, threshold: float, wanted: Wanted, n_jobs: int | None) -> Located:
+    """The bars of symmetric matrices of distances."""
+    build = partial(Rips, threshold=threshold, metric="precomputed")
+    return locate(Clouds(Table.SYMMETRIC, threshold), build, matrices, wanted, n_jobs)
+
+
+def edges_of(sizes: Ints, found: Located) -> Ints:
+    """The two vertices at each place, the lesser first, given the number of points in each sample."""
+    return np.sort(np.stack(np.divmod(found.places[:, :, 0], sizes[found.sample, None]), axis=2), axis=2)
+
+
+def _plain(value: object) -> object:
+    array = without_tensors(value)
+    return array.item() if isinstance(array, np.ndarray) and not array.ndim else array
 
 
 def _all_distances(formula: Formula, clouds: Tensor) -> Tensor:
@@ -119,6 +161,11 @@ def _all_distances(formula: Formula, clouds: Tensor) -> Tensor:
     sample, first, second = (x.expand(is_apart.shape)[is_apart] for x in (sample, first, second))
     a, b = clouds[sample, first], clouds[sample, second]
     lengths = formula(a, b).to(clouds.dtype) if len(a) else a.sum(-1)
+    if clouds.dtype == torch.float16 and lengths.isinf().any():
+        warnings.warn(
+            "the metric gave inf, which is no edge; if it has overflowed float16, give the points in float32",
+            stacklevel=2,
+        )
     upper = clouds.new_zeros(count, size, size).index_put((sample, first, second), lengths)
     return upper + upper.mT
 
