@@ -12,6 +12,7 @@ nav:
   - Switching from other libraries: switching.md
   - Rips with no threshold: rips.md
   - Clouds at all scales: all-scales.md
+  - Outliers and landmarks: outliers.md
   - Alpha complexes: alpha.md
   - Machine learning: learning.md
   - Feature vectors: vectors.md

@@ -1,4 +1,4 @@
-"""The one table of the distances and vectorisers that are ours, for the adapters and for `patch`."""
+"""The one table of the functions and classes that are ours, for the adapters and for `patch`."""
 
 import importlib
 from typing import Any
@@ -15,6 +15,8 @@ _TABLE: list[tuple[str, str, str]] = [
     ("persim", "persim._distances", "bottleneck sliced_wasserstein wasserstein"),
     ("gudhi.representations", "sklearn", "BettiCurve Entropy Landscape PersistenceImage Silhouette"),
     ("gudhi.representations", "sklearn", "DiagramSelector DimensionSelector"),
+    ("gudhi.weighted_rips_complex", "gudhi._weighted", "WeightedRipsComplex"),
+    ("gudhi.dtm_rips_complex", "gudhi._weighted", "DTMRipsComplex"),
     ("persim", "persim._imager", "PersistenceImager"),
 ]
 

@@ -14,6 +14,7 @@ from .complexes import Alpha, Cubical, LowerStar, Rips, Simplicial  # noqa: E402
 from .covers import TooLargeError, label_cover, lens_cover  # noqa: E402
 from .diagrams import bottleneck, pairwise_distances, sliced_wasserstein, wasserstein  # noqa: E402
 from .maps import BettiMatching, InducedMap, betti_matching, induced_map, rtd  # noqa: E402
+from .outliers import dtm, landmarks  # noqa: E402
 from .results import Estimate, PersistenceResult  # noqa: E402
 from .spectral import SpectralSequence  # noqa: E402
 from .stored.old_names import keep_core_names  # noqa: E402
@@ -41,9 +42,11 @@ __all__ = [
     "barcode",
     "betti_matching",
     "bottleneck",
+    "dtm",
     "estimate",
     "induced_map",
     "label_cover",
+    "landmarks",
     "lens_cover",
     "pairwise_distances",
     "persistence",

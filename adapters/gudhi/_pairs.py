@@ -8,6 +8,7 @@ from mv_backend.adapters.gudhi._flag import Flag
 from mv_backend.adapters.gudhi._queries import trimmed
 from mv_backend.adapters.gudhi._ties import rips_pairs, tree_pairs
 from mv_backend.adapters.gudhi._tree_filtration import TreeFiltration
+from mv_backend.adapters.gudhi._weighted_flag import WeightedFlag
 
 
 class SimplexPairs:
@@ -21,8 +22,9 @@ class SimplexPairs:
     """
 
     def __init__(self, barcode: Barcode) -> None:
-        assert isinstance(barcode.filtration, Flag | TreeFiltration)
-        self.filtration = barcode.filtration
+        given = barcode.filtration
+        assert isinstance(given, Flag | WeightedFlag | TreeFiltration)
+        self.filtration = given.listed(barcode.degrees) if isinstance(given, WeightedFlag) else given
         self.bars: list[Floats] = []
         self.births: list[Ints] = []
         self.deaths: list[Ints] = []

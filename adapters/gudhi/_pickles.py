@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mv_backend import Rips
 from mv_backend._arrays import Floats
 from mv_backend.adapters.gudhi import _bindings
 from mv_backend.adapters.gudhi._alpha import AlphaComplex
@@ -16,8 +17,9 @@ from mv_backend.adapters.gudhi._barcode import Barcode
 from mv_backend.adapters.gudhi._cubical import CubicalComplex, PeriodicCubicalComplex
 from mv_backend.adapters.gudhi._flag import Flag
 from mv_backend.adapters.gudhi._grid import Grid, SubdividedGrid
-from mv_backend.adapters.gudhi._rips import RipsComplex, RipsTree
+from mv_backend.adapters.gudhi._rips import RipsComplex, RipsTree, WeightedRipsTree
 from mv_backend.adapters.gudhi._tree import SimplexTree
+from mv_backend.adapters.gudhi._weighted_flag import WeightedFlag
 from mv_backend.covers import CoverLike
 from mv_backend.inputs import SparseMatrix
 from mv_backend.stored import Fields, assemble, register
@@ -82,6 +84,15 @@ def _rips_tree(
     return RipsTree(Flag(points, distance_matrix, max_edge_length), max_dimension, cover, n_jobs)
 
 
+def _weighted_tree_fields(tree: WeightedRipsTree) -> Fields:
+    state = vars(tree)
+    return {"rips": state["_flag"].rips, "max_dimension": state["_max_dimension"], **_workers(state)}
+
+
+def _weighted_tree(rips: Rips, max_dimension: int, cover: CoverLike, n_jobs: int | None) -> WeightedRipsTree:
+    return WeightedRipsTree(WeightedFlag(rips), max_dimension, cover, n_jobs)
+
+
 def _alpha_fields(alpha: AlphaComplex) -> Fields:
     points, weights, precision = vars(alpha)["_arguments"]
     return {"points": points, "weights": weights, "precision": precision, **_workers(vars(alpha))}
@@ -140,6 +151,7 @@ register(RipsTree, "adapters.gudhi.RipsTree", _rips_tree_fields, _rips_tree)
 register(
     RipsComplex, "adapters.gudhi.RipsComplex", lambda rips: _builder_fields(vars(rips)), None, _builder_fields
 )
+register(WeightedRipsTree, "adapters.gudhi.WeightedRipsTree", _weighted_tree_fields, _weighted_tree)
 register(AlphaComplex, "adapters.gudhi.AlphaComplex", _alpha_fields)
 _register_cubical(CubicalComplex)
 _register_cubical(PeriodicCubicalComplex)

@@ -10,6 +10,7 @@ from mv_backend.adapters.gudhi._barcode import Filtration
 from mv_backend.adapters.gudhi._flag import Flag
 from mv_backend.adapters.gudhi._tree import SimplexTree, adopt
 from mv_backend.adapters.gudhi._tree_filtration import TreeFiltration
+from mv_backend.adapters.gudhi._weighted_flag import WeightedFlag
 from mv_backend.covers import CoverLike
 
 
@@ -70,7 +71,9 @@ class RipsTree(SimplexTree):
     A method that may edit the tree turns it into a plain `SimplexTree`.
     """
 
-    def __init__(self, flag: Flag, max_dimension: int, cover: CoverLike, n_jobs: int | None) -> None:
+    def __init__(
+        self, flag: Flag | WeightedFlag, max_dimension: int, cover: CoverLike, n_jobs: int | None
+    ) -> None:
         self._flag, self._max_dimension, self._is_built = flag, max_dimension, False
         self._cover, self._n_jobs = cover, n_jobs
 
@@ -105,7 +108,7 @@ class RipsTree(SimplexTree):
 
     def copy(self) -> SimplexTree:
         """An independent tree with the same simplices, whose persistence is not yet computed."""
-        return RipsTree(self._flag, self._max_dimension, self._cover, self._n_jobs)
+        return type(self)(self._flag, self._max_dimension, self._cover, self._n_jobs)
 
     def num_vertices(self) -> int:
         """The number of points."""
@@ -138,6 +141,10 @@ class RipsTree(SimplexTree):
             return self._flag.rips
         self._build()
         return Simplicial.from_simplex_tree(self)
+
+
+class WeightedRipsTree(RipsTree):
+    """The same for a `WeightedFlag`, which is stored in another way."""
 
 
 # Every method of GUDHI's that is not replaced needs the simplices. Any that is not known to be read-only,

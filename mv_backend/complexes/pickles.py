@@ -19,7 +19,7 @@ def _fields(complex: Complex) -> Fields:
     if isinstance(complex, Rips) and complex.points is not None:
         # A user's function may be missing where the pickle is opened, so edges that it gave replace it.
         if callable(fields["arguments"]["metric"]) and not complex._has_edges_to_find():
-            edges = SparseMatrix(np.zeros(complex.n_vertices), *complex.edges()).to_scipy()
+            edges = SparseMatrix(complex.births, *complex.edges()).to_scipy()
             fields["arguments"] = {"points": edges, "threshold": complex.threshold, "metric": "precomputed"}
         if fields["arguments"]["metric"] == "precomputed":
             fields["points"] = complex.points  # They are still wanted for pictures.

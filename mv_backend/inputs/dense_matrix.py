@@ -44,6 +44,14 @@ class DenseMatrix:
             )
             yield first, above[: len(strip), : strip.shape[1]], strip
 
+    def rows(self, rows: slice) -> Floats:
+        """The entries between some vertices and all, with zero from each to itself."""
+        along, down = np.asarray(self.array[rows]), np.asarray(self.array[:, rows]).T
+        own, others = np.arange(self.size)[rows, None], np.arange(self.size)
+        found = np.where((others < own) == self.is_lower, along, down).astype(np.float64)
+        np.fill_diagonal(found[:, rows], 0)
+        return found
+
     def count(self, threshold: float) -> int:
         """How many edges enter by `threshold`."""
         bound = min(threshold, np.finfo(float).max)

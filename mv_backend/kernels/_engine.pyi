@@ -156,5 +156,8 @@ SAFE_COORDINATES: tuple[float, float]
 LEAST_SQUARE: float
 
 def ended_by(births: Floats, edges: Ints, /) -> Ints: ...
+def weigh_strip(strip: Floats, first: int, weights: Floats, squares: bool, /) -> None:
+    """Turn the lengths, or their squares, of the rows from `first` on into the values of weighted edges."""
+
 def first_copies(table: Floats, /) -> Numbers:
     """For each row, the first that equals it."""

@@ -129,6 +129,7 @@ def _is_subset(a: Rips, b: Rips, names: Int32s) -> bool:
     assert ours is not None and theirs is not None
     return (
         a.threshold <= b.threshold
+        and a.weights is b.weights is None
         and (ours.name, ours.function, ours.params.keys())
         == (theirs.name, theirs.function, theirs.params.keys())
         and all(np.array_equal(value, theirs.params[key]) for key, value in ours.params.items())

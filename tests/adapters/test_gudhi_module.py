@@ -85,7 +85,7 @@ def test_the_trees_of_other_builders_are_ours(build):
 
 def test_other_builders_still_pickle():
     builder = ours.weighted_rips_complex.WeightedRipsComplex([[], [1]], weights=[1, 2])
-    assert type(pickle.loads(pickle.dumps(builder)).create_simplex_tree(1)) is ours.SimplexTree
+    assert isinstance(pickle.loads(pickle.dumps(builder)).create_simplex_tree(1), ours.SimplexTree)
 
 
 def callables():

@@ -4,6 +4,7 @@ import math
 import pickle
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from mv_backend.inputs.metrics import Rows
 from mv_backend.inputs.points import finite_points, sample_places
 from mv_backend.inputs.scalars import check_bound
 from mv_backend.inputs.tensors import is_sparse
+from mv_backend.inputs.weights import read_weights
 
 from .cloud import Cloud
 from .crowding import crowded_load
@@ -29,6 +31,7 @@ from .matrix_edges import MatrixEdges
 from .metric_edges import MetricEdges
 from .periodic import Periodic, Torus
 from .repeats import repeated_points, repeated_vertices
+from .weighted import WeightedEdges, weighted_matrix
 
 #: A table on disk is read into memory, to look for repeats, only up to this many entries.
 MOST_READ = 1 << 24
@@ -59,6 +62,9 @@ class Rips(Complex):
         not a Minkowski norm compares all pairs of points.
     metric_params : dict, optional
         Further arguments of the metric, such as ``{"p": 3}``.
+    weights : array of shape (n,), optional
+        As in GUDHI's ``WeightedRipsComplex``: a vertex enters at 2w, and an edge of length d at
+        max(d + w + w', 2w, 2w'). `dtm` gives weights under which outliers enter late.
     box : float or sequence of float, optional
         The sides of a periodic box, or one side for a cube. Points outside it are wrapped, and a length is
         the Euclidean one to the nearest copy of a point. With a threshold below a third of every side,
@@ -72,6 +78,9 @@ class Rips(Complex):
     array([[1.  , 1.41]])
     """
 
+    #: Those of the points. A matrix takes its weights into its entries.
+    weights: Floats | None = None
+
     def __init__(
         self,
         points: object,
@@ -79,6 +88,7 @@ class Rips(Complex):
         metric: MetricLike = "euclidean",
         *,
         metric_params: Mapping[str, object] | None = None,
+        weights: object = None,
         box: object = None,
     ) -> None:
         self.threshold = check_bound(threshold, "threshold")
@@ -88,7 +98,7 @@ class Rips(Complex):
         self.fitted_metric: Metric | None = None
         self.matrix: DenseMatrix | SparseMatrix | None = None
         self._form: Cloud | Flag
-        #: The points, if they are an array in open space under the plain Euclidean metric.
+        #: The points, if they are an array in open space under the plain Euclidean metric, unweighted.
         self.cloud: Numbers | None = None
         #: The largest coordinate in absolute value.
         self.magnitude = 0.0
@@ -104,6 +114,23 @@ class Rips(Complex):
         else:
             self._form = self._read_cloud(points, read_metric(metric, metric_params))
         self.n_vertices = self._form.n_vertices
+        if weights is not None:
+            self._form = self._weigh(read_weights(weights, self.n_vertices))
+
+    def _weigh(self, weights: Floats) -> Flag:
+        if self.matrix is not None:
+            self.matrix = weighted_matrix(self.matrix, weights)
+            return Flag(MatrixEdges(self.matrix, self.threshold))
+        if self.cloud is not None and not self.has_safe_scale:
+            raise ValueError(
+                f"with weights, the largest coordinate must be from 1e-70 to 1e100, not {self.magnitude:g}; "
+                "rescale the points and the weights"
+            )
+        assert self.fitted_metric is not None
+        unweighted = partial(Rips, self.points, metric=self.fitted_metric, box=self.box)
+        self._weighted = WeightedEdges(unweighted, weights, self.threshold)
+        self.weights, self.cloud, self.has_tree = weights, None, self._weighted.has_tree
+        return Flag(self._weighted)
 
     def _read_cloud(self, points: object, metric: Metric) -> Cloud | Flag:
         if not is_sparse(points):
@@ -152,13 +179,22 @@ class Rips(Complex):
         graph = self._form.graph()
         return graph.simplices[1], graph.values[1]
 
+    @property
+    def births(self) -> Floats:
+        """The value of each vertex, also of one that is beyond the threshold."""
+        if self.matrix is not None:
+            return self.matrix.births
+        return np.zeros(self.n_vertices) if self.weights is None else 2 * self.weights
+
     def imprint(self) -> bytes:
         return imprint(self.matrix.array if isinstance(self.matrix, DenseMatrix) else self.points)
 
     def arguments(self) -> dict[str, object]:
         """A function that cannot be pickled is replaced by the edges that it gave, in a sparse matrix."""
+        weights = {} if self.weights is None else {"weights": self.weights}
         if self.box is not None:
             return {
+                **weights,
                 "points": self.points,
                 "threshold": self.threshold,
                 "metric": "euclidean",
@@ -169,7 +205,7 @@ class Rips(Complex):
             metric, params = self.metric, self.metric_params
             if isinstance(metric, Metric):
                 metric, params = fitted.function or str(fitted.name), fitted.params
-            return {**options, "points": self.points, "metric": metric, "metric_params": params}
+            return {**options, **weights, "points": self.points, "metric": metric, "metric_params": params}
         if isinstance(self.matrix, DenseMatrix) and self._has_edges_to_find():
             return {**options, "points": self.matrix.to_lower()}
         assert isinstance(self._form, Flag)
@@ -179,10 +215,10 @@ class Rips(Complex):
     @property
     def is_complete(self) -> bool:
         """Whether every pair of vertices has a length, and some vertex enters."""
-        if self.matrix is None:
+        if self.matrix is None and self.weights is None:
             return self.n_vertices > 0 and self.threshold >= 0
-        first = self.matrix.births.min(initial=math.inf)
-        return isinstance(self.matrix, DenseMatrix) and first <= self.threshold and first < math.inf
+        first = self.births.min(initial=math.inf)
+        return not isinstance(self.matrix, SparseMatrix) and first <= self.threshold and first < math.inf
 
     @property
     def has_safe_scale(self) -> bool:
@@ -192,6 +228,8 @@ class Rips(Complex):
         """Those of all pairs of a complex that `is_complete`, or of the pairs of some rows."""
         if isinstance(self.matrix, DenseMatrix):
             keys: Keys = Entries(self.matrix)
+        elif self.weights is not None:
+            keys = self._weighted.keys
         elif isinstance(self._form, Periodic):
             keys = self._form.torus.keys
         else:
@@ -210,7 +248,7 @@ class Rips(Complex):
         if (
             is_edge.sum() < TELLING_EDGES
             and self.has_tree
-            and (self.cloud is not None or self.box is not None)
+            and any(known is not None for known in (self.cloud, self.box, self.weights))
         ):
             return self._form.count_edges()
         return float(is_edge.sum()) / max(len(is_edge), 1) * size * size / 2
@@ -248,6 +286,8 @@ class Rips(Complex):
         return found._replace(slowdown=slowdown(self, cover, max_dim, field))
 
     def repeats(self) -> Repeats | None:
+        if self.weights is not None:  # An edge's sum rounds by the order of its ends, so copies differ.
+            return None
         found, points, matrix = None, self.points, self.matrix
         if isinstance(matrix, DenseMatrix) and type(matrix.array) is np.ndarray:
             found = repeated_vertices(matrix)
@@ -263,7 +303,9 @@ class Rips(Complex):
                 replace(matrix, array=array, births=matrix.births[vertices]), self.threshold, "precomputed"
             )
         assert self.points is not None and self.fitted_metric is not None
-        return Rips(np.asarray(self.points)[vertices], self.threshold, self.fitted_metric, box=self.box)
+        points = self.points if is_sparse(self.points) else np.asarray(self.points)
+        weights = None if self.weights is None else self.weights[vertices]
+        return Rips(points[vertices], self.threshold, self.fitted_metric, weights=weights, box=self.box)
 
     def propose_cover(self, budget: Budget) -> Cover:
         cover = self._form.propose_cover(budget)
@@ -293,8 +335,9 @@ class Rips(Complex):
         return critical[:, :, :1] * self.n_vertices + critical.max(axis=2, keepdims=True)
 
     def __repr__(self) -> str:
+        kind = "" if self.weights is None else "weighted "
         box = "" if self.box is None else f", box={tuple(self.box.tolist())}"
-        return f"Rips({self.n_vertices:,} vertices, threshold={self.threshold:g}{box})"
+        return f"Rips({self.n_vertices:,} {kind}vertices, threshold={self.threshold:g}{box})"
 
 
 def _can_be_pickled(metric: Metric) -> bool:

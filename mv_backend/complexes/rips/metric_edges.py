@@ -75,7 +75,7 @@ def compare_all(keys: Keys, threshold: float) -> tuple[Int32s, Floats]:
     """The edges and their lengths, from the dense method's own keys: both methods then see the same bits."""
     ends, values = [np.zeros((0, 2), dtype=np.int32)], [np.zeros(0)]
     space = np.zeros(min(keys.height, keys.size) * keys.size)
-    for rows in keys.strips() if threshold >= 0 else ():
+    for rows in keys.strips() if (keys.births() <= threshold).any() else ():
         strip = keys.strip(rows, space[: len(rows) * rows.stop].reshape(len(rows), rows.stop))
         later, earlier = np.divmod(np.flatnonzero(strip <= keys.last_key(threshold) + keys.doubt), rows.stop)
         is_pair = earlier < later + rows.start

@@ -27,9 +27,10 @@ class RipsGraph:
     def __init__(self, complex: Rips) -> None:
         self._complex, self._matrix, self._points = complex, complex.matrix, complex.points
         self._is_cloud = complex.cloud is not None or complex.box is not None
+        self._births = complex.births
 
     def births(self, members: Ints) -> Floats:
-        return np.zeros(len(members)) if self._matrix is None else self._matrix.births[members]
+        return self._births[members]
 
     def edges(self, members: Ints, bound: float) -> Level:
         """Those among ascending members that have entered by `bound`, in lexicographic order."""
@@ -42,7 +43,10 @@ class RipsGraph:
             return self._after_births(ends, self._entries(*ends.T)).until(bound)
         assert self._points is not None and complex.fitted_metric is not None
         metric = "euclidean" if self._is_cloud else complex.fitted_metric
-        ends, values_of_edges = Rips(self._points[members], bound, metric, box=complex.box).edges()
+        weights = None if complex.weights is None else complex.weights[members]
+        ends, values_of_edges = Rips(
+            self._points[members], bound, metric, weights=weights, box=complex.box
+        ).edges()
         return Level(*sort_edges(complex.n_vertices, members[ends].astype(np.int32), values_of_edges))
 
     def near(self, members: Ints, count: int, reach: float) -> Ints:
@@ -67,8 +71,7 @@ class RipsGraph:
         return distinct(np.r_[members, np.argsort(distances)[: len(members) + count]])
 
     def _after_births(self, ends: Int32s, values: Floats) -> Level:
-        assert self._matrix is not None
-        births = self._matrix.births
+        births = self._births
         return Level(ends, np.maximum(values, np.maximum(births[ends[:, 0]], births[ends[:, 1]])))
 
     @cached_property

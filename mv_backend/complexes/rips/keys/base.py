@@ -31,6 +31,8 @@ class Keys(ABC):
     is_parallel = False
     #: The bytes that computing strips takes, beside the strips.
     memory = 0.0
+    #: Whether a key is the square of a length, rather than the length.
+    are_squares = False
 
     @abstractmethod
     def strip(self, rows: range, out: Floats) -> Floats:
@@ -130,6 +132,8 @@ class Sums(Keys):
 
 class Roots(Keys):
     """Euclidean lengths. Their squares serve as keys, so that only the roots in the diagrams are taken."""
+
+    are_squares = True
 
     def __init__(self, squares: Keys, points: Floats) -> None:
         self._squares, self._points = squares, points

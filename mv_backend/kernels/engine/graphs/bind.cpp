@@ -1,4 +1,7 @@
 // Loops over whole graphs and tables, which need no reduction.
+#include <cmath>
+
+#include "common/bits.hpp"
 #include "common/components.hpp"
 #include "common/copies.hpp"
 #include "common/lengths.hpp"
@@ -25,6 +28,24 @@ Buffer<std::int64_t> ended_by(const In<double>& births, const In<std::int64_t, 2
   return ended;
 }
 
+using Strip = nb::ndarray<double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+
+// Entries on and above the diagonal may hold anything, so they are left alone.
+template <bool kSquares>
+void weigh_strip(const Strip& strip, std::size_t first, const double* weights) {
+  dispatch([&](auto) {
+    for (std::size_t row = 0; row < strip.shape(0); ++row) {
+      double* keys = strip.data() + row * strip.shape(1);
+      const double own = weights[first + row];
+      for (std::size_t v = 0; v < first + row; ++v) {
+        const double value = (kSquares ? std::sqrt(keys[v]) : keys[v]) + own + weights[v];
+        const double born = 2 * (weights[v] > own ? weights[v] : own);
+        keys[v] = value > born ? value : born;
+      }
+    }
+  });
+}
+
 }  // namespace
 
 void bind_graphs(nb::module_& module) {
@@ -32,6 +53,12 @@ void bind_graphs(nb::module_& module) {
   module.attr("LEAST_SQUARE") = kLeastSquare;
   module.def("ended_by", [](const In<double>& births, const In<std::int64_t, 2>& edges) {
     return to_numpy(without_gil([&] { return ended_by(births, edges); }));
+  });
+  module.def("weigh_strip", [](const Strip& strip, std::size_t first, const In<double>& weights,
+                               bool squares) {
+    require(first + strip.shape(0) <= std::min(strip.shape(1), weights.size()),
+            "a strip ends at its diagonal");
+    without_gil([&] { (squares ? weigh_strip<true> : weigh_strip<false>)(strip, first, weights.data()); });
   });
   module.def("first_copies", [](const In<double, 2>& table) {
     const Index count = checked_index(table.shape(0));
