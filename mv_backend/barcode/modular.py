@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from mv_backend._arrays import Bools, Floats, Ints
+from mv_backend._arrays import Bools, Ints
 from mv_backend.kernels import _algebra
 
 Matrix: TypeAlias = sparse.csc_array
@@ -169,16 +169,15 @@ def solve(basis: Matrix, targets: Matrix, field: int, floors: Ints | None = None
     return sparse.csc_array(coordinates, shape=(basis.shape[1], targets.shape[1])), outside
 
 
-def reach(matrix: Matrix, values: Floats, deaths: Floats, ranks: Floats, field: int) -> Floats:
-    """For each row, the value from which it is a pivot of the columns' span; its death, if it never is.
+def reach(matrix: Matrix, floors: Ints, ranks: Ints, in_span: Bools, field: int) -> Ints:
+    """What first makes each row a pivot, as the columns enter in turn and the rows die in turn.
 
-    A column enters at its value, and a row is left out from its death on. A pivot has the highest rank.
+    The rows below `floors[j]` die before column j enters. A pivot is the living row of highest rank. The
+    cause is a column j, or the death of row i as `len(floors) + i`, or -1. `in_span` may mark the rows whose
+    unit vectors are in the span when they die, which saves finding that out.
     """
-    columns, rows = np.argsort(values, kind="stable"), np.argsort(ranks, kind="stable")
-    places, deaths = positions(rows, len(rows)), deaths[rows]
-    dying = np.argsort(deaths, kind="stable")[: np.count_nonzero(deaths < np.inf)]
-    data, indices, starts = _arrays(matrix[:, columns])
-    return _algebra.reach((data, places[indices], starts), values[columns], deaths, dying, field)[places]
+    data, rows, starts = _arrays(matrix)
+    return _algebra.reach((data, ranks[rows], starts), floors, ranks, in_span, field)[ranks]
 
 
 def _arrays(matrix: Matrix) -> tuple[Ints, Ints, Ints]:

@@ -17,6 +17,11 @@ class Reduction:
         """The chains' coordinates and, if asked for, their images under the homotopy."""
     def include(self, coordinates: Int32s, /, in_parts: bool = False) -> Int32s:
         """The chains with these coordinates. Chains in parts can be projected, but have no homotopy."""
+    def carry(self, generators: Int32s, target: Reduction, names: Int32s, /) -> Int32s:
+        """`target.project` of `include` of each generator, less the births of bars that are dead by then.
+
+        A label is a place in `generators`. Unless `names` is empty, vertex v is `names[v]` in the target.
+        """
     def name(self, generators: Int32s, value_source: bool, /) -> Int32s:
         """Each generator's critical cell or, with `value_source`, what gives that cell its value."""
 

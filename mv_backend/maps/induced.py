@@ -18,7 +18,7 @@ from mv_backend.results import PersistenceResult
 from mv_backend.stored import attributes, register
 from mv_backend.sweep import ComplexLike, Plan
 
-from .bars import cokernel_bars, image_bars, induced_matching, kernel_bars
+from .bars import Paired, induced_matching
 from .inclusion import ALPHA_REMEDY, check_inclusion, check_kinds, read_vertices
 from .matrices import Basis, morphisms
 from .plans import inner_plan, outer_plan
@@ -57,19 +57,23 @@ class InducedMap:
         return self._morphisms[d]
 
     @cached_property
+    def _paired(self) -> list[Paired]:
+        return list(map(Paired.of, self))
+
+    @cached_property
     def image(self) -> list[Floats]:
         """For each dimension, the (k, 2) bars of the classes that the domain has and the codomain keeps."""
-        return list(map(image_bars, self))
+        return [paired.image() for paired in self._paired]
 
     @cached_property
     def kernel(self) -> list[Floats]:
         """For each dimension, the bars of the domain's classes that are zero in the codomain."""
-        return list(map(kernel_bars, self))
+        return [paired.kernel() for paired in self._paired]
 
     @cached_property
     def cokernel(self) -> list[Floats]:
         """For each dimension, the bars of the codomain's classes modulo those that come from the domain."""
-        return list(map(cokernel_bars, self))
+        return [paired.cokernel() for paired in self._paired]
 
     def matching(self, d: int) -> Ints:
         """For each bar of ``image[d]``, a row of the domain's diagram and a row of the codomain's.

@@ -32,6 +32,8 @@ from mv_backend.sweep.local import (
     sweep_patch,
 )
 
+_SAME = np.zeros(0, dtype=np.int32)
+
 
 class Side(NamedTuple):
     """What a task is given of one complex. The keys are its numbers for nerve simplices that are alike."""
@@ -139,11 +141,12 @@ def _map_own(
     is_wanted = values < np.append(last, -np.inf)[dimensions]
     is_wanted[: len(generators.numbers)] = generators.dimensions <= max_dim
     labels = np.flatnonzero(is_wanted)
-    chains = source.include(coordinates(simplex, labels, numbers[labels], 1), in_parts=names is None)
-    entries = target.project(renamed(chains, names), False)[0]
-    # The cycle of a dead bar is a boundary.
-    is_dead = their_bars[entries[:, GENERATOR] >> 1, 1] <= values[entries[:, LABEL]]
-    return entries[~is_dead | (entries[:, GENERATOR] & 1 == 1)]
+    # The kernel cannot see through the wrapper that a lower star has round its reduction.
+    entries = source.carry(
+        numbers[labels], getattr(target, "reduction", target), _SAME if names is None else names
+    )
+    entries[:, SOURCE], entries[:, LABEL] = simplex, labels[entries[:, LABEL]]
+    return entries
 
 
 def _homotopies(reduction: _engine.Reduction, inbox: Inbox) -> Inbox:

@@ -11,7 +11,7 @@ from rank_oracle import barcode, columns, combine, echelon, null_space
 from scipy.spatial.distance import pdist, squareform
 
 import mv_backend as mv
-from mv_backend.maps.bars import cokernel_bars, image_bars, kernel_bars
+from mv_backend.maps.bars import Paired
 
 
 def arrays(rng, max_dim):
@@ -182,4 +182,5 @@ def test_bars_alone_are_those_of_the_algebra(domain, codomain, field, seed):
     )
     f = mv.barcode.Morphism(ours, theirs, matrix, field)
     expected = [f.image().bars, f.kernel().bars, f.cokernel().bars]
-    assert_same_diagrams([image_bars(f), kernel_bars(f), cokernel_bars(f)], expected)
+    paired = Paired.of(f)
+    assert_same_diagrams([paired.image(), paired.kernel(), paired.cokernel()], expected)

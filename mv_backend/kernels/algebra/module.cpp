@@ -104,16 +104,17 @@ auto solve_arrays(const Arrays& basis, const Arrays& targets, In<Long> floors, L
   return std::make_tuple(coordinates.take(), to_numpy(std::move(outside)));
 }
 
-auto reach_arrays(const Arrays& matrix, In<double> values, In<double> deaths, In<Long> dying, Long prime) {
+auto reach_arrays(const Arrays& matrix, In<Long> floors, In<Long> dying, In<bool> in_span, Long prime) {
   const Field field(prime);
   return to_numpy(without_gil([&] {
-    const auto n_rows = static_cast<Long>(deaths.size());
+    const auto n_rows = static_cast<Long>(dying.size());
     const Columns columns = read(matrix, n_rows, field, false);
-    if (values.size() != columns.size()) throw std::invalid_argument("each column needs one value");
+    if (floors.size() != columns.size() || in_span.size() != dying.size())
+      throw std::invalid_argument("each column needs one floor, and each row one flag");
     const Span<Long> rows{dying.data(), dying.data() + dying.size()};
     for (const Long row : rows)
       if (row < 0 || row >= n_rows) throw std::invalid_argument("a row index is outside the matrix");
-    return reach(columns, values.data(), deaths.data(), deaths.size(), rows, field);
+    return reach(columns, floors.data(), rows, in_span.data(), field);
   }));
 }
 
@@ -124,6 +125,6 @@ NB_MODULE(_algebra, module) {
   using namespace nanobind::literals;
   module.def("reduce", &mv::algebra::reduce_arrays, "matrix"_a, "n_rows"_a, "field"_a, "keep_additions"_a);
   module.def("factor", &mv::algebra::factor_arrays, "matrix"_a, "n_rows"_a, "field"_a);
-  module.def("reach", &mv::algebra::reach_arrays, "matrix"_a, "values"_a, "deaths"_a, "dying"_a, "field"_a);
+  module.def("reach", &mv::algebra::reach_arrays, "matrix"_a, "floors"_a, "dying"_a, "in_span"_a, "field"_a);
   module.def("solve", &mv::algebra::solve_arrays, "basis"_a, "targets"_a, "floors"_a, "n_rows"_a, "field"_a);
 }

@@ -48,6 +48,9 @@ class CubicalGradient : public Gradient {
   bool encode(int q, Cell cell, std::int32_t* row) const;
   bool decode(int q, const std::int32_t* row, Cell& cell);
   void value_source(int q, Cell cell, std::int32_t* row) const;
+  bool numbers_cells_as(const CubicalGradient& other) const {
+    return flip_ == other.flip_ && grid_.periodic == other.grid_.periodic && names_ == other.names_;
+  }
   bool shortcut_boundary(int q, const std::vector<bool>& positive, Columns& boundary);
 
  private:

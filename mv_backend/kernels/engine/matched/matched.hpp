@@ -127,7 +127,7 @@ class MatchedGradient : public Gradient {
 
   bool decode(int q, const std::int32_t* row, Cell& cell) {
     if (q >= static_cast<int>(kMostCorners) || !layers_[q].count) not_in_piece();
-    Index corners[kMostCorners];
+    Index corners[kMostCorners] = {};
     for (int k = 0; k <= q; ++k) corners[k] = vertices_.position(row[k]);
     const bool flipped = sort_with_parity(corners, q + 1);
     cell = corners[0];

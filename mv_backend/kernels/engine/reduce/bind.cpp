@@ -64,6 +64,17 @@ void bind_reduction(nb::module_& module) {
                 kHeader + self.width);
           },
           nb::arg(), nb::arg("in_parts") = false)
+      .def("carry",
+           [](Reduction& self, In<std::int32_t> generators, Reduction& target, In<std::int32_t> names) {
+             require(&self != &target && self.width == target.width,
+                     "the target must be another piece alike");
+             Rows rows = without_gil([&] {
+               const std::scoped_lock lock(self.in_use, target.in_use);
+               return self.carry(generators.data(), generators.size(), target,
+                                 {names.data(), names.data() + names.size()});
+             });
+             return as_table(std::move(rows), kHeader);
+           })
       .def("name", [](Reduction& self, In<std::int32_t> generators, bool value_source) {
         return as_table(
             using_alone(self, [&] { return self.name(generators.data(), generators.size(), value_source); }),

@@ -48,6 +48,9 @@ struct Gradient {
 
   Index whereabouts(int /*q*/, Cell cell) const { return static_cast<Index>(cell); }
 
+  // Whether a cell has the same number in another gradient of the same kind, so that it needs no name.
+  bool numbers_cells_as(const Gradient& /*other*/) const { return false; }
+
   // May fill the Morse boundary of dimension q by a quicker route; the rows that are not `positive` are left
   // out.
   bool shortcut_boundary(int /*q*/, const std::vector<bool>& /*positive*/, Columns& /*boundary*/) {

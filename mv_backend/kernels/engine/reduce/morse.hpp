@@ -27,7 +27,16 @@ class Morse {
   std::vector<bool>& positive(int q) { return positive_[q]; }
 
   // Appends k times the flow of a cell.
-  void add_flow(int q, Cell cell, Coeff k, Terms& out) { append(flow(q, cell), k, out); }
+  void add_flow(int q, Cell cell, Coeff k, Terms& out) {
+    NoTerms none;
+    add_flow(q, cell, k, out, none);
+  }
+
+  // The same, where `source` adds terms for each coface that is crossed. It must be the same in all calls.
+  template <class Source>
+  void add_flow(int q, Cell cell, Coeff k, Terms& out, Source& source) {
+    append(flow(q, cell, source), k, out);
+  }
 
   // Leaves one term for each cell, and none that is zero. A chain needs no order, and hashing beats sorting.
   void add_up(Chain& chain) {
@@ -104,6 +113,10 @@ class Morse {
   using Handle = Index;
   static constexpr Handle kUnknown = 0, kNegated = 1, kUnit = 2, kZero = kNegated;
 
+  struct NoTerms {
+    static constexpr bool kAddsTerms = false;
+  };
+
   struct Frame {
     Cell cell;
     std::size_t first_face, next_face;
@@ -155,7 +168,8 @@ class Morse {
   }
 
   // A path can run through the whole piece, which would overflow the call stack, so `frames_` is the stack.
-  Handle flow(int q, Cell cell) {
+  template <class Source>
+  Handle flow(int q, Cell cell, [[maybe_unused]] Source& source) {
     if constexpr (!G::kMatchesCells) {
       return unit(q, gradient_.match(q, cell).index);
     } else {
@@ -169,7 +183,7 @@ class Morse {
           found = open(q, faces_[frame.next_face].index);
           continue;
         }
-        found = combine(frame);
+        found = combine(q, frame, source);
         memo(q, frame.cell) = found;
         faces_.resize(frame.first_face);
         frames_.pop_back();
@@ -180,7 +194,8 @@ class Morse {
   }
 
   // The partner's boundary flows to zero, which gives the cell's flow from those of the other faces.
-  Handle combine(const Frame& frame) {
+  template <class Source>
+  Handle combine([[maybe_unused]] int q, const Frame& frame, [[maybe_unused]] Source& source) {
     std::size_t count = 0;
     CellTerm* live = faces_.data() + frame.first_face;
     for (std::size_t i = frame.first_face; i < faces_.size(); ++i) {
@@ -188,12 +203,19 @@ class Morse {
       if (face.index != kZero)
         live[count++].index = face.index ^ (face.coeff == frame.incidence ? kNegated : 0);
     }
-    if (count < 2) return count ? static_cast<Handle>(live[0].index) : kZero;
-    sum_.clear();
+    bool has_terms = false;
+    if constexpr (Source::kAddsTerms) {
+      sum_.clear();
+      source.cross(q, frame.cell, frame.incidence, sum_);
+      has_terms = !sum_.empty();
+    }
+    if (count < 2 && !has_terms) return count ? static_cast<Handle>(live[0].index) : kZero;
+    if (!has_terms) sum_.clear();
     for (std::size_t i = 0; i < count; ++i) append(static_cast<Handle>(live[i].index), 1, sum_);
     pulse_.tick(sum_.size());
     collect(sum_, field_);
     if (sum_.empty()) return kZero;
+    if constexpr (Source::kAddsTerms) source.shorten(sum_);
     const Handle handle = 4 * checked_index(flows_.size());
     flows_.terms.append(sum_);
     flows_.close();

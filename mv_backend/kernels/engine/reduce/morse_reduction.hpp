@@ -3,6 +3,7 @@
 
 #include <cstring>
 
+#include "engine/reduce/carrier.hpp"
 #include "engine/reduce/morse.hpp"
 #include "engine/reduce/pairing.hpp"
 #include "engine/reduce/reduction.hpp"
@@ -97,7 +98,7 @@ class MorseReduction final : public Reduction {
     Index parts = 0;
     for_labels(coordinates, rows, kHeader, [&](const std::vector<const std::int32_t*>& group) {
       const int q = dimension_of(group[0][2]);
-      Terms terms, below, excess;  // `below` holds the coordinates of the chain's boundary.
+      Terms terms, below;  // `below` holds the coordinates of the chain's boundary.
       for (const std::int32_t* row : group) {
         if (dimension_of(row[2]) != q) no_such_generator();
         const Term term{births_[row[2] / 2], field_.from_integer(row[3])};
@@ -105,18 +106,7 @@ class MorseReduction final : public Reduction {
         if (death && death_of(q - 1, term.index) == kNone) no_such_generator();
         if (term.coeff) (death ? below : terms).push_back(term);
       }
-      if (q < static_cast<int>(pairings_.size())) pairings_[q].from_coordinates(terms);
-      if (q > 0) {
-        // So far `terms` has only the cycle's positive cells. The negative cells to add are the chain
-        // that cancels their boundary.
-        for (const Term& t : terms)
-          for (const Term& face : pairings_[q - 1].boundary(t.index))
-            excess.push_back({face.index, field_.negate(field_.multiply(t.coeff, face.coeff))});
-        pairings_[q - 1].to_coordinates(excess);
-        below.append(excess);
-        pairings_[q - 1].to_filling(below);
-        terms.append(below);
-      }
+      to_critical_cells(q, terms, below);
       if (!in_parts) return write(group[0], q, morse_.expand(q, terms), out);
       if (group[0][0] != coordinates[0]) throw std::invalid_argument("parts need a single source");
       part_of[q].resize(gradient_.critical[q].size(), kNone);
@@ -150,11 +140,95 @@ class MorseReduction final : public Reduction {
     return out;
   }
 
+  Rows carry(const std::int32_t* generators, std::size_t count, Reduction& target,
+             Span<std::int32_t> names) override {
+    const auto* twin = dynamic_cast<const MorseReduction*>(&target);
+    Carrier<G> carrier(gradient_, field_, width, target, names,
+                       twin && gradient_.numbers_cells_as(twin->gradient_));
+    Rows out;
+    Terms terms, below, image;
+    // Leaves in `image` the coordinates of a bar's cycle, or those of the chain that kills it, on births.
+    const auto map = [&](int q, Index birth, bool death) {
+      terms.clear(), below.clear(), image.clear();
+      (death ? below : terms).push_back({birth, 1});
+      to_critical_cells(q + death, terms, below);
+      for (const Term& t : terms) carrier.add_image(q + death, t.index, t.coeff, image);
+      pulse_.tick(8 + image.size());
+      target.to_bars(q + death, image);
+    };
+    for (const Index place : in_spatial_order(generators, count)) {
+      const std::int32_t generator = generators[place];
+      const bool death = generator % 2;
+      const int q = dimension_of(generator) - death;
+      const Index birth = births_[generator / 2];
+      if (death && death_of(q, birth) == kNone) no_such_generator();
+      map(q, birth, death);
+      for (const Term& t : image)
+        if (target.bars[2 * t.index + 1] > bars[generator])
+          out.append({0, as_int(place), as_int(2 * t.index), as_int(t.coeff)});
+      if (!death) continue;
+      map(q, birth, false);  // A death's coordinate is that of its birth in the chain's boundary.
+      for (const Term& t : image) out.append({0, as_int(place), as_int(2 * t.index + 1), as_int(t.coeff)});
+    }
+    return out;
+  }
+
+  void add_flow(int q, Cell cell, Coeff k, Terms& out) override {
+    if (q < 0 || q >= static_cast<int>(pairings_.size())) not_in_piece();
+    morse_.add_flow(q, cell, k, out);
+  }
+
+  void add_named_flow(int q, const std::int32_t* name, Coeff k, Terms& out) override {
+    if (q < 0 || q >= static_cast<int>(pairings_.size())) not_in_piece();
+    Cell cell;
+    const bool flipped = gradient_.decode(q, name, cell);
+    morse_.add_flow(q, cell, field_.with_sign(k, flipped), out);
+  }
+
+  void to_bars(int q, Terms& flows) override {
+    if (flows.empty()) return;
+    pairings_[q].to_coordinates(flows);
+    Term* out = flows.begin();
+    for (const Term t : flows)
+      if (bar_of_[q][t.index] != kNone) *out++ = {bar_of_[q][t.index], t.coeff};
+    flows.truncate(out);
+  }
+
  private:
   static std::int32_t as_int(Index value) { return static_cast<std::int32_t>(value); }
 
   [[noreturn]] static void no_such_generator() {
     throw std::invalid_argument("no such generator in this piece; was the input changed while in use?");
+  }
+
+  // Replaces the coordinates of a chain on births by its critical cells. `below` has those of its boundary.
+  void to_critical_cells(int q, Terms& terms, Terms& below) {
+    if (q < static_cast<int>(pairings_.size())) pairings_[q].from_coordinates(terms);
+    if (q == 0) return;
+    // So far `terms` has only the cycle's positive cells. The negative cells to add are the chain
+    // that cancels their boundary.
+    excess_.clear();
+    for (const Term& t : terms)
+      for (const Term& face : pairings_[q - 1].boundary(t.index))
+        excess_.push_back({face.index, field_.negate(field_.multiply(t.coeff, face.coeff))});
+    pairings_[q - 1].to_coordinates(excess_);
+    below.append(excess_);
+    pairings_[q - 1].to_filling(below);
+    terms.append(below);
+  }
+
+  // The places of some generators, so that successive cycles run through the same memory.
+  Buffer<Index> in_spatial_order(const std::int32_t* generators, std::size_t count) const {
+    std::vector<std::tuple<int, Index, Index>> keys(checked_index(count));
+    for (Index place = 0; place < count; ++place) {
+      const int q = dimension_of(generators[place]) - generators[place] % 2;
+      const Cell cell = gradient_.critical[q][births_[generators[place] / 2]].cell;
+      keys[place] = {q, q ? gradient_.whereabouts(q, cell) : static_cast<Index>(cell), place};
+    }
+    std::sort(keys.begin(), keys.end());
+    Buffer<Index> places;
+    for (const auto& key : keys) places.push_back(std::get<2>(key));
+    return places;
   }
 
   Columns morse_boundary(int q) {
@@ -249,6 +323,7 @@ class MorseReduction final : public Reduction {
   std::vector<Pairing> pairings_;           // pairings_[q] pairs dimension q with q + 1.
   std::vector<std::vector<Index>> bar_of_;  // By dimension and critical cell.
   Buffer<Index> births_;                    // By bar.
+  Terms excess_;
   Pulse pulse_;
 };
 

@@ -36,6 +36,18 @@ class Reduction {
   // For each generator its critical cell, or what gives that cell its value; -1 for a missing death.
   virtual Rows name(const std::int32_t* generators, std::size_t count, bool value_source) = 0;
 
+  // The coordinates, in a piece that holds this one, of the chain of each generator: what `target.project`
+  // gives for `include`, but without the births of bars that are dead by then. A label is a place in
+  // `generators`. `names` renames the vertices of a simplicial piece, or is empty.
+  virtual Rows carry(const std::int32_t* generators, std::size_t count, Reduction& target,
+                     Span<std::int32_t> names) = 0;
+
+  // What `carry` asks of its target: k times the flow of a cell, which is given by its number here or by its
+  // name, and the coordinates of a sum of flows, by bar.
+  virtual void add_flow(int q, std::uint64_t cell, Coeff k, Terms& out) = 0;
+  virtual void add_named_flow(int q, const std::int32_t* name, Coeff k, Terms& out) = 0;
+  virtual void to_bars(int q, Terms& flows) = 0;
+
   std::size_t width = 0;
   Buffer<double> bars;               // Birth and death, bar after bar.
   std::vector<std::size_t> offsets;  // The first bar of each dimension, and the end.
