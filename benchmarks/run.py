@@ -22,7 +22,17 @@ def main() -> int:
         ["all_scales.py", str(bunny)] if bunny.exists() else ["all_scales.py"],
         *(
             [f"{name}.py"]
-            for name in ("alpha", "cliffs", "cycles", "scale", "estimates", "resume", "cluster", "simulate")
+            for name in (
+                "alpha",
+                "cliffs",
+                "graphs",
+                "cycles",
+                "scale",
+                "estimates",
+                "resume",
+                "cluster",
+                "simulate",
+            )
         ),
     ]
     if bunny.exists():

@@ -13,6 +13,7 @@ from .api import estimate, persistence, spectral_sequence  # noqa: E402
 from .complexes import Alpha, Cubical, LowerStar, Rips, Simplicial  # noqa: E402
 from .covers import TooLargeError, label_cover, lens_cover  # noqa: E402
 from .diagrams import bottleneck, pairwise_distances, sliced_wasserstein, wasserstein  # noqa: E402
+from .extended import ExtendedDiagrams, extended_persistence  # noqa: E402
 from .maps import BettiMatching, InducedMap, betti_matching, induced_map, rtd  # noqa: E402
 from .outliers import dtm, landmarks  # noqa: E402
 from .results import Estimate, PersistenceResult  # noqa: E402
@@ -32,6 +33,7 @@ __all__ = [
     "BettiMatching",
     "Cubical",
     "Estimate",
+    "ExtendedDiagrams",
     "InducedMap",
     "LowerStar",
     "PersistenceResult",
@@ -44,6 +46,7 @@ __all__ = [
     "bottleneck",
     "dtm",
     "estimate",
+    "extended_persistence",
     "induced_map",
     "label_cover",
     "landmarks",

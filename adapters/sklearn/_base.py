@@ -42,11 +42,7 @@ class PersistenceTransformer(DiagramFrames, BaseEstimator):
         return map_samples(self._job(), X, self.cover, self.n_jobs, self._batch_job())
 
     def _dimensions(self) -> list[int]:
-        asked = np.array(self.homology_dimensions, dtype=object, ndmin=1)
-        dimensions = [check_integer(q, "homology_dimensions", 0) for q in asked]
-        if not dimensions:
-            raise ValueError("homology_dimensions is empty; give a dimension, or a list of them")
-        return dimensions
+        return read_dimensions(self.homology_dimensions)
 
     def fit(self: Transformer, X: object, y: object = None, *, Y: object = None) -> Transformer:
         """Check the parameters, and return the transformer. `Y` is GUDHI's spelling of `y`."""
@@ -85,6 +81,13 @@ class PersistenceTransformer(DiagramFrames, BaseEstimator):
         tags.input_tags.two_d_array = False
         tags.input_tags.three_d_array = True
         return tags
+
+
+def read_dimensions(given: Dimensions) -> list[int]:
+    dimensions = [check_integer(q, "homology_dimensions", 0) for q in np.array(given, dtype=object, ndmin=1)]
+    if not dimensions:
+        raise ValueError("homology_dimensions is empty; give a dimension, or a list of them")
+    return dimensions
 
 
 def check_choice(value: object, name: str, choices: Iterable[str]) -> str:

@@ -7,6 +7,7 @@ from mv_backend.adapters.sklearn._distances import (
     SlicedWassersteinKernel,
     WassersteinDistance,
 )
+from mv_backend.adapters.sklearn._extended import ExtendedPersistence
 from mv_backend.adapters.sklearn._image import PersistenceImage
 from mv_backend.adapters.sklearn._mayer_vietoris import MayerVietorisPersistence
 from mv_backend.adapters.sklearn._selectors import DiagramSelector, DimensionSelector
@@ -47,6 +48,7 @@ for _cls in (
     DiagramSelector,
     DimensionSelector,
     Entropy,
+    ExtendedPersistence,
     Landscape,
     MayerVietorisPersistence,
     PersistenceImage,

@@ -1,7 +1,7 @@
 """The layers whose bars are entries of their input."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, cast
 
@@ -14,7 +14,7 @@ from mv_backend.adapters.torch._bars import Bars
 from mv_backend.adapters.torch._batch import Batch, BatchLike
 from mv_backend.adapters.torch._eager import eager, without_tensors
 from mv_backend.adapters.torch._layer import PersistenceLayer, gathered
-from mv_backend.methods.batches import Arrays, Located, locate
+from mv_backend.methods.batches import Arrays, Located, Stars, locate
 
 
 class CubicalLayer(PersistenceLayer):
@@ -116,16 +116,16 @@ class LowerStarLayer(PersistenceLayer):
             raise ValueError("give the cells, either to the layer or, for each sample, with the batch")
         if cells is not None and len(cells) != len(given):
             raise ValueError(f"cells must have an entry for each of {len(given)} samples, not {len(cells)}")
+        build: Callable[[object], LowerStar] = partial(_lower_star, self.superlevel)
+        each = (
+            [without_tensors(self.cells)] * len(given) if cells is None else list(map(without_tensors, cells))
+        )
         if cells is None and len(shapes := set(given.shapes())) == 1:
-            # The faces are listed once for the whole batch.
-            mesh = LowerStar(without_tensors(self.cells), np.zeros(shapes.pop()), superlevel=self.superlevel)
-            found = locate(None, mesh.with_vertex_values, given.arrays(), self._wanted(), self.n_jobs)
-        else:
-            each = (
-                [without_tensors(self.cells)] * len(given) if cells is None else map(without_tensors, cells)
-            )
-            samples: list[object] = list(zip(each, given.arrays(), strict=True))
-            found = locate(None, partial(_lower_star, self.superlevel), samples, self._wanted(), self.n_jobs)
+            # For the samples that the kernel leaves, the faces are listed once.
+            mesh = LowerStar(each[0], np.zeros(shapes.pop()), superlevel=self.superlevel)
+            build = partial(_on_mesh, mesh)
+        samples: list[object] = list(zip(each, given.arrays(), strict=True))
+        found = locate(Stars(self.superlevel), build, samples, self._wanted(), self.n_jobs)
         ends = gathered(given, found, self.superlevel)
         return self._output(ends, found, len(given), lambda found: found.places)
 
@@ -177,6 +177,10 @@ def _with_open_channels(periodic: Any, shape: tuple[int, ...]) -> Any:
     if len(flags) + len(channels) != len(shape):
         return periodic
     return np.insert(flags, channels - np.arange(len(channels)), False)
+
+
+def _on_mesh(mesh: LowerStar, sample: object) -> LowerStar:
+    return mesh.with_vertex_values(cast("tuple[object, object]", sample)[1])
 
 
 def _lower_star(superlevel: bool, sample: object) -> LowerStar:

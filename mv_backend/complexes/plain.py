@@ -55,6 +55,17 @@ class Balls(NamedTuple):
         return None
 
 
+class Stars(NamedTuple):
+    """The cells and the values of a lower star."""
+
+    superlevel: bool = False
+    #: Whether the bars are the four extended diagrams, and of which dimensions; by default all.
+    extended: bool = False
+    dimensions: frozenset[int] | None = None
+    #: Whether each of those has its lower end first.
+    ascending: bool = False
+
+
 class Simplices(NamedTuple):
     """An explicit complex: as its `levels`, or as the bytes of a GUDHI tree."""
 

@@ -44,6 +44,20 @@ def split_bars(bars: Floats, offsets: Ints, degrees: int, dimensions: list[int],
     """For each sample, views of its diagrams in these dimensions. Its last diagram stands for all above."""
 
 # These four give the sorted diagrams of one input, or None if it is declined.
+def pair_stars(
+    cells: list[object],
+    values: list[object],
+    negated: bool,
+    field: int,
+    degrees: int,
+    min_persistence: float,
+    extended: int,
+    ascending: bool,
+    most: int,
+    /,
+) -> Found:
+    """If `extended` is not 0, its bits are dimensions, and each sample has the four diagrams of those."""
+
 def pair_array(
     array: Numbers, top_cells: bool, negated: bool, degrees: int, min_persistence: float, /
 ) -> list[Floats] | None: ...

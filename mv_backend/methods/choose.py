@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from mv_backend.complexes import Rips
-from mv_backend.complexes.plain import Arrays, Balls, Clouds, Kind, Sample, Table
+from mv_backend.complexes.plain import Arrays, Balls, Clouds, Kind, Sample, Stars, Table
 from mv_backend.complexes.rips.graph import can_be_cut, flag_load, link_factor
 from mv_backend.covers import Load
 from mv_backend.kernels import _small
@@ -37,6 +37,8 @@ MOST_POINTS = _small.MOST_POINTS
 MOST_SIMPLICES, MOST_IN_GRAPH = 1500, 2_000_000
 #: In a batch, an alpha complex of up to this many points is reduced with no plan. For more, one costs little.
 MOST_BALLS_IN_BATCH = 5000
+#: In a batch they take a graph or a mesh with this many vertices and given cells, and list its faces too.
+MOST_CELLS_IN_BATCH = 4000
 #: Within this work and these cells, no cover could pay and the memory needs no check.
 ONE_PIECE = Load(cells=7e6, work=110_000, memory=math.inf)
 #: An image gives union-find two tasks. With more workers than this, the sweep of a large one is as quick.
@@ -103,8 +105,10 @@ def is_small(kind: Kind, sample: Any, max_dim: int) -> bool:
     return kind.total <= (MOST_IN_GRAPH if kind.is_graph else MOST_SIMPLICES)
 
 
-def most_in_batch(kind: Arrays | Balls | Clouds, max_dim: int) -> int:
-    """The entries, points or terms of the largest sample of a batch that does not become a job of its own."""
+def most_in_batch(kind: Arrays | Balls | Clouds | Stars, max_dim: int) -> int:
+    """The entries, points, terms or cells of the largest sample of a batch that is no job of its own."""
+    if isinstance(kind, Stars):
+        return MOST_CELLS_IN_BATCH
     if isinstance(kind, Balls):
         return MOST_BALLS_IN_BATCH
     if isinstance(kind, Arrays):

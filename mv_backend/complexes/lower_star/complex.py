@@ -60,20 +60,10 @@ class LowerStar(Simplicial):
             raise ValueError(f"superlevel must be True or False, not {superlevel!r}")
         self.superlevel = bool(superlevel)
         self._nodes = nodes_of(cells)
-        is_named = isinstance(values, str) and is_graph(cells)
-        given = self._read_values(attribute_of_nodes(cells, str(values)) if is_named else values)
+        given = read_values(values, cells, self._nodes, self.superlevel)
         self.n_vertices = check_size(len(given), "values")
         self._labels = np.arange(self.n_vertices, dtype=np.int64)
         self._fill(all_faces(read_cells(cells, self.n_vertices), self.n_vertices), given)
-
-    def _read_values(self, values: object) -> Floats:
-        values = in_node_order(values, self._nodes)
-        given = np.array(real_array(values, "values", masked=-math.inf if self.superlevel else math.inf))
-        if given.ndim != 1:
-            raise ValueError(f"values must have one number for each vertex, not shape {given.shape}")
-        if np.isnan(given).any():
-            raise ValueError(f"values[{np.isnan(given).argmax()}] is NaN; give that vertex a number")
-        return given
 
     def _fill(self, simplices: list[Int32s], values: Floats) -> None:
         self.values, entries = values, 0 - values if self.superlevel else values
@@ -82,7 +72,7 @@ class LowerStar(Simplicial):
 
     def with_vertex_values(self, values: object) -> "LowerStar":
         """The same mesh with other values. Its faces are not listed again."""
-        given, other = self._read_values(values), copy.copy(self)
+        given, other = read_values(values, None, self._nodes, self.superlevel), copy.copy(self)
         if len(given) != self.n_vertices:
             raise ValueError(
                 f"values must have {self.n_vertices} numbers, one for each vertex, not {len(given)}"
@@ -114,6 +104,19 @@ class LowerStar(Simplicial):
 
     def __repr__(self) -> str:
         return super().__repr__()[:-1] + ", superlevel=True" * self.superlevel + ")"
+
+
+def read_values(values: object, cells: object, nodes: list[Hashable] | None, superlevel: bool) -> Floats:
+    """A copy of the values, in the order of the `nodes` of these cells."""
+    if isinstance(values, str) and is_graph(cells):
+        values = attribute_of_nodes(cells, values)
+    masked = -math.inf if superlevel else math.inf
+    given = np.array(real_array(in_node_order(values, nodes), "values", masked))
+    if given.ndim != 1:
+        raise ValueError(f"values must have one number for each vertex, not shape {given.shape}")
+    if np.isnan(given).any():
+        raise ValueError(f"values[{np.isnan(given).argmax()}] is NaN; give that vertex a number")
+    return given
 
 
 def _is_plain(label: Hashable) -> bool:

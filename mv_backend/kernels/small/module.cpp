@@ -8,6 +8,7 @@
 #include "small/large.hpp"
 #include "small/listing.hpp"
 #include "small/simplices.hpp"
+#include "small/stars.hpp"
 #include "small/tables.hpp"
 
 namespace mv {
@@ -45,6 +46,18 @@ nb::tuple pair_clouds(nb::handle samples, int table, double threshold, std::int6
   const Wanted wanted{degrees, least, static_cast<Order>(components), static_cast<Order>(loops), most};
   return run<Clouds>(Views(samples, false, false), wanted, with_places, static_cast<Table>(table), threshold,
                      Field(field));
+}
+
+nb::tuple pair_lower_stars(nb::list cells, nb::list values, bool negated, std::int64_t field,
+                           std::size_t degrees, double least, unsigned extended, bool ascending,
+                           std::size_t most) {
+  if (cells.size() != values.size() || !degrees)
+    throw std::invalid_argument("each sample needs cells and values");
+  const Views tables(cells, false, false), heights(values, negated, false);
+  const Wanted wanted{degrees, least, Order::kBirth, Order::kBirth, most};
+  FlatBars flat = without_gil(
+      [&] { return pair_stars(tables.samples, heights.samples, wanted, Field(field), extended, ascending); });
+  return to_python(std::move(flat), true);
 }
 
 nb::tuple tidy(In<double, 2> bars, In<std::int64_t> offsets, double least, int order) {
@@ -212,6 +225,7 @@ NB_MODULE(_small, module) {
   module.attr("MOST_POINTS") = Distances::kMostPoints;
   module.def("pair_arrays", &pair_arrays);
   module.def("pair_clouds", &pair_clouds);
+  module.def("pair_stars", &pair_lower_stars);
   module.def("pair_array", &pair_array);
   module.def("pair_cloud", &pair_cloud);
   module.def("pair_levels", &pair_levels);

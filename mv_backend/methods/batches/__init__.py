@@ -4,7 +4,7 @@ The kernels take the plain cases, and *decline* any other sample. That becomes a
 computes it or says what is wrong with it.
 """
 
-from mv_backend.complexes.plain import Arrays, Balls, Clouds, Table
+from mv_backend.complexes.plain import Arrays, Balls, Clouds, Stars, Table
 
 from .located import Located, locate
 from .samples import Samples, as_samples, for_kernels, map_each
@@ -18,6 +18,7 @@ __all__ = [
     "Located",
     "Order",
     "Samples",
+    "Stars",
     "Table",
     "Wanted",
     "as_samples",

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from enum import IntEnum
 from functools import partial
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from mv_backend._arrays import Floats
 from mv_backend.complexes.alpha import MOST_AXES
-from mv_backend.complexes.plain import Arrays, Balls, Clouds
+from mv_backend.complexes.plain import Arrays, Balls, Clouds, Stars
 from mv_backend.kernels import _small
 from mv_backend.methods.choose import most_in_batch
 from mv_backend.methods.small import work_of
@@ -16,13 +16,15 @@ from mv_backend.workers import Task, Workers, count_workers
 
 from .balls import pair_balls, work_of_balls
 from .samples import Samples, for_kernels
+from .stars import pair_stars, plain_stars, work_of_star
 
 if TYPE_CHECKING:
     from mv_backend.kernels._small import Found
 
 #: The kinds of sample that have a kernel for batches. A place is an entry of the flattened array, or of the
-#: flattened matrix of distances. `Balls` give no places, and take the order of components for all bars.
-Kind: TypeAlias = Arrays | Balls | Clouds
+#: flattened matrix of distances, or a vertex.
+#: `Balls` give no places, and take the order of components for all bars.
+Kind: TypeAlias = Arrays | Balls | Clouds | Stars
 
 #: A share has at least this much work, 1 ms, and each worker gets up to this many, to even them out.
 SHARE_WORK, SHARES_PER_WORKER = 1e4, 8
@@ -52,6 +54,8 @@ class Wanted(NamedTuple):
 
     def degrees(self, kind: Kind) -> int:
         """How many diagrams a kernel gives for each sample. An empty one stands for all above."""
+        if isinstance(kind, Stars):
+            return 4 if kind.extended else min(self.max_dim, 4) + 1
         return min(self.max_dim, MOST_AXES if isinstance(kind, Balls) else 2) + 1
 
 
@@ -61,23 +65,30 @@ def _pair(kind: Kind, samples: Samples, wanted: Wanted) -> "Found":
         return pair_balls(
             kind, samples, degrees, wanted.field, wanted.min_persistence, wanted.components, most
         )
+    if isinstance(kind, Stars):
+        return pair_stars(kind, samples, degrees, wanted.field, wanted.min_persistence, most)
     options = degrees, *wanted[2:], most
     if isinstance(kind, Arrays):
         return _small.pair_arrays(samples, kind.top_cells, kind.superlevel, *options)
     return _small.pair_clouds(samples, kind.table, kind.threshold, wanted.field, *options)
 
 
+def _work(kind: Kind, sample: Any) -> float:
+    if isinstance(kind, Stars):
+        return work_of_star(sample)
+    shape = getattr(sample, "shape", ())
+    return work_of_balls(kind, shape) if isinstance(kind, Balls) else work_of(kind, shape)
+
+
 def pair_shares(
     kind: Kind, samples: Samples, wanted: Wanted, n_jobs: int | None
 ) -> list[tuple[int, "Found"]]:
     """For each share, its first sample and what the kernel found."""
-    plain, size, n_workers = for_kernels(samples, kind.masked), len(samples), count_workers(n_jobs)
+    size, n_workers, most = len(samples), count_workers(n_jobs), most_in_batch(kind, wanted.max_dim)
+    plain = plain_stars(kind, samples, most) if isinstance(kind, Stars) else for_kernels(samples, kind.masked)
     if size == 1:
         return [(0, _pair(kind, plain, wanted))]
-    shapes = [getattr(sample, "shape", ()) for sample in plain[:: size // PROBES + 1]]
-    probes = [
-        (work_of_balls(kind, shape) if isinstance(kind, Balls) else work_of(kind, shape)) for shape in shapes
-    ]
+    probes = [_work(kind, sample) for sample in plain[:: size // PROBES + 1]]
     work = size * sum(probes) / max(len(probes), 1)
     count = 1 if n_workers == 1 else min(work // SHARE_WORK, SHARES_PER_WORKER * n_workers)
     count = int(min(max(count, work // MOST_WORK), size))
