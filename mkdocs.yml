@@ -14,6 +14,7 @@ nav:
   - Clouds at all scales: all-scales.md
   - Outliers and landmarks: outliers.md
   - Alpha complexes: alpha.md
+  - Crystals and periodic cells: periodic.md
   - Machine learning: learning.md
   - Feature vectors: vectors.md
   - Betti matching and losses: losses.md

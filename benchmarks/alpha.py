@@ -1,10 +1,11 @@
-"""The benchmarks of alpha complexes beyond the race: awkward clouds, periodic boxes, and size.
+"""The benchmarks of alpha complexes beyond the race: awkward clouds, periodic cells, and size.
 
     python alpha.py             # all three tables, in Markdown
     python alpha.py box size    # some of them
 
-Each job runs in a fresh process, from the points to the diagrams up to H2. We use two workers, and GUDHI has
-only one. Memory is that process's peak, with the interpreter and the input. Needs Linux.
+Each job of the first and the last runs in a fresh process, from the points to the diagrams up to H2. We use
+two workers, and GUDHI has only one. Memory is that process's peak, with the interpreter and the input. Needs
+Linux.
 """
 
 import argparse
@@ -24,6 +25,15 @@ import mv_backend as mv
 
 JOBS = 2
 FACE_CENTRED = np.array([[0, 0, 0], [1, 1, 0], [1, 0, 1], [0, 1, 1]]) / 2
+
+#: Cells of volume 1. The triclinic one is given in a basis that is not its shortest.
+CELLS = {
+    "open": None,
+    "box": np.eye(3),
+    "triclinic": np.array([[1, 0, 0], [1.3, 1, 0], [-0.4, 2.35, 1]]),
+    "face-centred": FACE_CENTRED[1:] * 4 ** (1 / 3),
+    "slab": np.eye(3)[:2],
+}
 
 
 class Run(NamedTuple):
@@ -61,8 +71,7 @@ def child(cloud: str, size: str, method: str, bars: str) -> None:
     if method == "gudhi":
         diagrams = model.fit_transform([points])[0]
     else:
-        alpha = mv.Alpha(points, box=1 if method == "box" else None)
-        diagrams = mv.persistence(alpha, 2, n_jobs=JOBS, progress=False).diagrams
+        diagrams = mv.persistence(mv.Alpha(points), 2, n_jobs=JOBS, progress=False).diagrams
     seconds, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     print(json.dumps(Run(seconds, peak * 1024 / 1e9, len(points))))
     if bars:
@@ -101,11 +110,22 @@ def awkward(scale: float) -> None:
 
 
 def box(scale: float) -> None:
-    header("Uniform points", "Open", "In a periodic box", "Ratio")
-    for count in (20_000, 200_000):
-        plain, periodic = (measure("uniform", round(count * scale), method, 5) for method in ("open", "box"))
-        times = f"{plain.seconds:.2f} s", f"{periodic.seconds:.2f} s"
-        row(f"{plain.points:,}", *times, f"{periodic.seconds / plain.seconds:.2f}")
+    """In this process. Uniform points fill each cell, and each job is the quickest of three runs."""
+    header("Job", "Points", *(name.capitalize() for name in CELLS), "Skew over box")
+    for title, count, max_dim, make in [
+        ("`Alpha`", 100_000, 2, mv.Alpha),
+        ("`Rips`, 16 neighbours", 100_000, 2, lambda x, box: mv.Rips(x, (3.82 / len(x)) ** (1 / 3), box=box)),
+        ("`Rips`, no threshold, H1", 1500, 1, mv.Rips),
+    ]:
+        shares, seconds = np.random.default_rng(0).random((max(round(count * scale), 50), 3)), {}
+        for name, cell in CELLS.items():
+            points = shares if cell is None or len(cell) < 3 else shares @ cell
+            for _ in range(3):
+                start = time.perf_counter()
+                mv.persistence(make(points, box=cell), max_dim, n_jobs=JOBS, progress=False)
+                seconds[name] = min(seconds.get(name, np.inf), time.perf_counter() - start)
+        ratio = max(seconds["triclinic"], seconds["face-centred"]) / seconds["box"]
+        row(title, f"{len(shares):,}", *(f"{value:.2f} s" for value in seconds.values()), f"{ratio:.2f}")
 
 
 def size(scale: float) -> None:

@@ -131,6 +131,9 @@ def _distances(space: Rips) -> Callable[[slice], Floats]:
     points, metric, scale = space.points, space.fitted_metric, 1.0
     if points is None or metric is None:
         raise ValueError("a sparse matrix lacks some distances; give points, or a dense matrix")
+    if (lattice := space.lattice) is not None:  # Atoms bring their cell.
+        inside = as_floats(points)
+        return lambda rows: lattice.all_lengths(inside[rows], inside)
     if space.cloud is not None and not space.has_safe_scale:
         scale = math.ldexp(1.0, math.frexp(space.magnitude)[1] - 1)
     table = as_floats(points) / scale if isinstance(points, np.ndarray) else points

@@ -12,6 +12,7 @@ from mv_backend.adapters.sklearn._frames import DiagramFrames, Output
 from mv_backend.adapters.sklearn._samples import BatchJob, CoverChoice, Job, map_samples
 from mv_backend.covers import read_patches
 from mv_backend.inputs.arrays import open_array
+from mv_backend.inputs.box import is_atoms
 from mv_backend.inputs.scalars import check_integer
 from mv_backend.inputs.tensors import is_sparse
 from mv_backend.workers import count_workers
@@ -97,9 +98,14 @@ def check_choice(value: object, name: str, choices: Iterable[str]) -> str:
     return value
 
 
+def has_cell(model: PersistenceTransformer) -> bool:
+    """Whether it was given a periodic cell, which no kernel for batches takes."""
+    return any(getattr(model, name, None) is not None for name in ("box", "periodic"))
+
+
 def as_cloud(sample: object) -> object:
     """A sample that must be a table of points. One that is flat means that X itself was the cloud."""
-    if is_sparse(sample):
+    if is_sparse(sample) or is_atoms(sample):
         return sample
     points = open_array(sample, "points")
     if len(points.shape) != 2 and points.shape != (0,):

@@ -16,6 +16,7 @@ from mv_backend.adapters.sklearn._base import (
     PersistenceTransformer,
     as_cloud,
     check_choice,
+    has_cell,
 )
 from mv_backend.adapters.sklearn._frames import Output
 from mv_backend.adapters.sklearn._layout import end_infinite_bars, largest_finite, padded, without_eldest
@@ -71,6 +72,9 @@ class MayerVietorisPersistence(PersistenceTransformer):
         As in joblib. The workers share out the samples or, if those are fewer, each sample's patches.
     min_persistence : float
         Only the bars with death - birth above it are kept. Infinite bars are measured before they are ended.
+    box, periodic : optional
+        A periodic cell for all the clouds, as in `mv_backend.Alpha`. A sample that is an `ase.Atoms` brings
+        its own.
 
     Attributes
     ----------
@@ -89,7 +93,10 @@ class MayerVietorisPersistence(PersistenceTransformer):
             [4. , 4.5, 1. ]]])
     """
 
-    min_persistence = 0.0  # For a transformer that was pickled before it had this parameter.
+    # For a transformer that was pickled before it had these parameters.
+    min_persistence = 0.0
+    box: object = None
+    periodic: object = None
 
     def __init__(
         self,
@@ -107,6 +114,8 @@ class MayerVietorisPersistence(PersistenceTransformer):
         cover: CoverChoice = "auto",
         n_jobs: int | None = None,
         min_persistence: float = 0.0,
+        box: object = None,
+        periodic: object = None,
     ) -> None:
         self.homology_dimensions = homology_dimensions
         self.input_type = input_type
@@ -121,6 +130,8 @@ class MayerVietorisPersistence(PersistenceTransformer):
         self.cover = cover
         self.n_jobs = n_jobs
         self.min_persistence = min_persistence
+        self.box = box
+        self.periodic = periodic
 
     def _job(self) -> Job:
         check_choice(self.output, "output", ["list", "padded"])
@@ -136,7 +147,9 @@ class MayerVietorisPersistence(PersistenceTransformer):
         threshold = check_bound(self.threshold, "threshold")
         if threshold < math.inf and kind in (*_GRIDS, "complex"):
             raise ValueError(f"threshold does not apply to input_type={kind!r}; leave it at inf")
-        build = partial(_build, kind, threshold, self.metric)
+        if has_cell(self) and kind not in ("point cloud", "alpha"):
+            raise ValueError(f"box and periodic do not apply to input_type={kind!r}; leave them at None")
+        build = partial(_build, kind, threshold, self.metric, self.box, self.periodic)
         field = check_field(self.homology_coeff_field, "homology_coeff_field")
         least = check_length(self.min_persistence)
         if self.entries is not None:
@@ -148,7 +161,7 @@ class MayerVietorisPersistence(PersistenceTransformer):
 
     def _batch_job(self) -> BatchJob | None:
         kind: Kind
-        if self.entries is not None or self.metric not in ("euclidean", "precomputed"):
+        if has_cell(self) or self.entries is not None or self.metric not in ("euclidean", "precomputed"):
             return None
         if self.input_type in _GRIDS:
             kind = Arrays(self.input_type != "vertices")
@@ -226,13 +239,15 @@ class MayerVietorisPersistence(PersistenceTransformer):
         return tags
 
 
-def _build(kind: str, threshold: float, metric: MetricLike, sample: object) -> Complex:
+def _build(
+    kind: str, threshold: float, metric: MetricLike, box: object, periodic: object, sample: object
+) -> Complex:
     if kind == "point cloud":
-        return Rips(as_cloud(sample), threshold, metric)
+        return Rips(as_cloud(sample), threshold, metric, box=box, periodic=periodic)
     if kind == "distance matrix":
         return Rips(sample, threshold, "precomputed")
     if kind == "alpha":
-        return Alpha(as_cloud(sample), threshold)
+        return Alpha(as_cloud(sample), threshold, box=box, periodic=periodic)
     if kind == "complex":
         return cast(Complex, sample)  # The core also takes GUDHI's complexes, and refuses anything else.
     return Cubical(vertices=sample) if kind == "vertices" else Cubical(sample)

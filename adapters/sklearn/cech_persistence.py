@@ -4,14 +4,22 @@ import math
 from functools import partial
 from typing import NamedTuple
 
+from mv_backend import Alpha
 from mv_backend._optional import require
 from mv_backend.adapters._arrays import Array
 from mv_backend.adapters.gudhi._barcode import Barcode
-from mv_backend.adapters.gudhi._radii import AlphaBarcode, alpha_filtration
+from mv_backend.adapters.gudhi._radii import AlphaBarcode, AlphaFiltration, alpha_filtration
 from mv_backend.adapters.gudhi._tree_filtration import TreeFiltration
-from mv_backend.adapters.sklearn._base import Dimensions, PersistenceTransformer, as_cloud, check_choice
+from mv_backend.adapters.sklearn._base import (
+    Dimensions,
+    PersistenceTransformer,
+    as_cloud,
+    check_choice,
+    has_cell,
+)
 from mv_backend.adapters.sklearn._samples import BatchJob, CoverChoice, Job, Spread
 from mv_backend.inputs import finite_points
+from mv_backend.inputs.box import is_atoms, unpack_atoms
 from mv_backend.inputs.scalars import check_bound, check_field, check_length
 from mv_backend.methods.batches import Balls, Order, Wanted, batch_diagrams
 
@@ -37,6 +45,9 @@ class CechPersistence(PersistenceTransformer):
         As in `RipsPersistence`.
     min_persistence : float
         Only the bars with death - birth above it are kept, in the units of the output.
+    box, periodic : optional
+        A periodic cell for all the clouds, as in `mv_backend.Alpha`. A sample that is an `ase.Atoms` brings
+        its own.
 
     Examples
     --------
@@ -45,7 +56,10 @@ class CechPersistence(PersistenceTransformer):
     """
 
     _weighted = False
-    min_persistence = 0.0  # For a transformer that was pickled before it had this parameter.
+    # For a transformer that was pickled before it had these parameters.
+    min_persistence = 0.0
+    box: object = None
+    periodic: object = None
 
     def __init__(
         self,
@@ -58,6 +72,8 @@ class CechPersistence(PersistenceTransformer):
         *,
         cover: CoverChoice = "auto",
         min_persistence: float = 0.0,
+        box: object = None,
+        periodic: object = None,
     ) -> None:
         self.homology_dimensions = homology_dimensions
         self.precision = precision
@@ -67,11 +83,14 @@ class CechPersistence(PersistenceTransformer):
         self.n_jobs = n_jobs
         self.cover = cover
         self.min_persistence = min_persistence
+        self.box = box
+        self.periodic = periodic
 
     def _job(self) -> Job:
         precision = check_choice(self.precision, "precision", ["fast", "safe", "exact"])
         threshold = check_bound(self.threshold, "threshold")
-        geometry = _Geometry(self._weighted, precision, threshold, bool(self.output_squared_values))
+        squared = bool(self.output_squared_values)
+        geometry = _Geometry(self._weighted, precision, threshold, squared, self.box, self.periodic)
         field = check_field(self.homology_coeff_field, "homology_coeff_field")
         return partial(_diagrams, geometry, self._dimensions(), field, check_length(self.min_persistence))
 
@@ -79,7 +98,7 @@ class CechPersistence(PersistenceTransformer):
         kind = Balls(check_bound(self.threshold, "threshold"), self._weighted, not self.output_squared_values)
         least, dimensions = check_length(self.min_persistence), self._dimensions()
         # GUDHI has its own rules for a limit of inf, and for the roots of what may be negative.
-        if least == math.inf or kind.radii and (kind.weighted or kind.bound < 0):
+        if has_cell(self) or least == math.inf or kind.radii and (kind.weighted or kind.bound < 0):
             return None
         wanted = Wanted(max(dimensions), int(self.homology_coeff_field), least, Order.DEATH, Order.DEATH)
         return partial(batch_diagrams, kind, wanted, dimensions)
@@ -111,6 +130,8 @@ class WeightedCechPersistence(CechPersistence):
         *,
         cover: CoverChoice = "auto",
         min_persistence: float = 0.0,
+        box: object = None,
+        periodic: object = None,
     ) -> None:
         geometry = precision, output_squared_values, threshold
         super().__init__(
@@ -120,6 +141,8 @@ class WeightedCechPersistence(CechPersistence):
             n_jobs,
             cover=cover,
             min_persistence=min_persistence,
+            box=box,
+            periodic=periodic,
         )
 
 
@@ -128,11 +151,26 @@ class _Geometry(NamedTuple):
     precision: str
     threshold: float
     squared: bool
+    box: object
+    periodic: object
 
     def barcode(self, sample: object, degrees: int, field: int, least: float, spread: Spread) -> Barcode:
-        table = finite_points(as_cloud(sample), shift=not self.weighted)
+        if self.weighted and is_atoms(sample):
+            raise ValueError(
+                "atoms have no column of weights; give mv.Alpha(atoms, weights=...) as the samples of "
+                "MayerVietorisPersistence(input_type='complex')"
+            )
+        sample, box, periodic = unpack_atoms(sample, self.box, self.periodic)
+        table = finite_points(as_cloud(sample), shift=not self.weighted and box is None)
         points, weights = (table[:, :-1].copy(), table[:, -1].copy()) if self.weighted else (table, None)
         options = degrees, field, least, spread.cover, spread.n_jobs
+        if box is not None or periodic is not None:
+            if not self.squared and (self.weighted or self.threshold < 0):
+                raise ValueError(
+                    "in a periodic cell, values that may be negative need output_squared_values=True"
+                )
+            complex = Alpha(points, self.threshold, weights, box=box, periodic=periodic)
+            return AlphaBarcode(AlphaFiltration(complex, self.squared), *options)
         if alpha := alpha_filtration(points, weights, self.threshold, self.squared):
             return AlphaBarcode(alpha, *options)
         gudhi = require("gudhi", "gudhi")

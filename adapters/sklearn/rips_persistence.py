@@ -11,6 +11,7 @@ from mv_backend.adapters.sklearn._base import (
     PersistenceTransformer,
     as_cloud,
     check_choice,
+    has_cell,
 )
 from mv_backend.adapters.sklearn._samples import BatchJob, CoverChoice, Job, Spread
 from mv_backend.inputs import read_matrix
@@ -66,6 +67,9 @@ class RipsPersistence(PersistenceTransformer):
         As in `mv_backend.persistence`, or a function that makes one from a sample.
     min_persistence : float
         Only the bars with death - birth above it are kept.
+    box, periodic : optional
+        A periodic cell for all the clouds, as in `mv_backend.Rips`. A sample that is an `ase.Atoms` brings
+        its own.
 
     Examples
     --------
@@ -74,7 +78,10 @@ class RipsPersistence(PersistenceTransformer):
     [array([[4., 5.]])]
     """
 
-    min_persistence = 0.0  # For a transformer that was pickled before it had this parameter.
+    # For a transformer that was pickled before it had these parameters.
+    min_persistence = 0.0
+    box: object = None
+    periodic: object = None
 
     def __init__(
         self,
@@ -87,6 +94,8 @@ class RipsPersistence(PersistenceTransformer):
         *,
         cover: CoverChoice = "auto",
         min_persistence: float = 0.0,
+        box: object = None,
+        periodic: object = None,
     ) -> None:
         self.homology_dimensions = homology_dimensions
         self.threshold = threshold
@@ -96,6 +105,8 @@ class RipsPersistence(PersistenceTransformer):
         self.n_jobs = n_jobs
         self.cover = cover
         self.min_persistence = min_persistence
+        self.box = box
+        self.periodic = periodic
 
     def _job(self) -> Job:
         if self.num_collapses != "auto":
@@ -104,10 +115,11 @@ class RipsPersistence(PersistenceTransformer):
         threshold = check_bound(self.threshold, "threshold")
         field = check_field(self.homology_coeff_field, "homology_coeff_field")
         least = check_length(self.min_persistence)
-        return partial(_diagrams, read, metric, threshold, self._dimensions(), field, least)
+        build = partial(Rips, threshold=threshold, metric=metric, box=self.box, periodic=self.periodic)
+        return partial(_diagrams, read, build, self._dimensions(), field, least)
 
     def _batch_job(self) -> BatchJob | None:
-        if self.input_type not in _TABLES:
+        if self.input_type not in _TABLES or has_cell(self):
             return None
         kind = Clouds(_TABLES[self.input_type], check_bound(self.threshold, "threshold"))
         dimensions, field = self._dimensions(), int(self.homology_coeff_field)
@@ -131,8 +143,7 @@ def _filled(sample: object) -> object:
 
 def _diagrams(
     read: Callable[[object], object],
-    metric: str,
-    threshold: float,
+    build: Callable[[object], Rips],
     dimensions: list[int],
     field: int,
     least: float,
@@ -140,7 +151,7 @@ def _diagrams(
     spread: Spread,
 ) -> list[Array]:
     cover, n_jobs, progress = spread
-    rips = Rips(read(sample), threshold, metric)
+    rips = build(read(sample))
     diagrams = persistence(
         rips, max(dimensions), cover, field, n_jobs, progress, min_persistence=least
     ).diagrams

@@ -2,23 +2,26 @@
 
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import torch
 from torch import Tensor
 
 from mv_backend import Rips
-from mv_backend._arrays import Ints
+from mv_backend._arrays import Floats, Ints
 from mv_backend.adapters.torch._bars import Bars
 from mv_backend.adapters.torch._batch import Batch, BatchLike
-from mv_backend.adapters.torch._eager import eager, without_tensors
+from mv_backend.adapters.torch._eager import eager, to_numpy, without_tensors
 from mv_backend.adapters.torch._floats import in_float64
 from mv_backend.adapters.torch._layer import PersistenceLayer, with_slopes
 from mv_backend.adapters.torch._metrics import Formula, formula_of
+from mv_backend.adapters.torch._periodic import BoxLike, Cells, PeriodicLike
 from mv_backend.inputs import Metric, MetricLike, read_metric
+from mv_backend.inputs.box import read_box
 from mv_backend.inputs.scalars import check_bound
 from mv_backend.methods.batches import Clouds, Located, Samples, Table, Wanted, locate
 
@@ -40,7 +43,10 @@ class RipsLayer(PersistenceLayer):
         ``"precomputed"`` for square matrices, whose two triangles share the gradient. Or "euclidean",
         "sqeuclidean", "cityblock", "chebyshev", "minkowski", "cosine", "correlation", "canberra",
         "braycurtis", "haversine", "seuclidean" or "mahalanobis". Or a function of two points, as tensors.
-    metric_params, box
+    box, periodic
+        As in `mv_backend.Rips`. A sample that is an `ase.Atoms` brings its own cell. The bars are
+        differentiable in a box that is a tensor.
+    metric_params
         As in `mv_backend.Rips`. The bars are differentiable in those that are tensors. The layer holds such
         a parameter `w` of the metric as ``metric_w``, which is a buffer unless it is a `torch.nn.Parameter`.
     field, min_persistence, n_jobs
@@ -55,6 +61,7 @@ class RipsLayer(PersistenceLayer):
 
     #: The tensors of `metric_params` that the layer holds. One that release 0.2.0 stored has none.
     _held: Mapping[str, Tensor] = {}
+    periodic: PeriodicLike = None
 
     def __init__(
         self,
@@ -63,14 +70,15 @@ class RipsLayer(PersistenceLayer):
         threshold: float = math.inf,
         metric: MetricLike = "euclidean",
         metric_params: Mapping[str, object] | None = None,
-        box: float | Sequence[float] | Tensor | None = None,
+        box: BoxLike = None,
+        periodic: PeriodicLike = None,
         field: int = 2,
         min_persistence: float = 0.0,
         n_jobs: int | None = None,
     ) -> None:
         super().__init__(max_dim, field, min_persistence, n_jobs)
         self.threshold = check_bound(threshold, "threshold")
-        self.metric, self.metric_params, self.box = metric, metric_params, box
+        self.metric, self.metric_params, self.box, self.periodic = metric, metric_params, box, periodic
         self._held = {key: value for key, value in (metric_params or {}).items() if isinstance(value, Tensor)}
         for key, tensor in self._held.items():
             is_learnt = isinstance(tensor, torch.nn.Parameter)
@@ -100,28 +108,33 @@ class RipsLayer(PersistenceLayer):
             given = Batch(batch, masked=math.inf)
             given.require_axes(2, "a matrix must have shape (n, n)")
             return self._of_matrices(given.map(_symmetric))
-        given = Batch(batch)
+        cells = Cells(batch, self.box, self.periodic)
+        given = Batch(cells.positions)
         given.require_axes(2, "a cloud must have shape (n, d)")
         metric, formula = self._metric()
         if metric.function is not None:
+            if any(read_box(**cells.of(k), shape=shape) for k, shape in enumerate(given.shapes())):
+                raise ValueError("a box needs points, and a metric by its name")
             return self._of_matrices(given.map(partial(_all_distances, formula)))
         if metric.name == "correlation" and len({shape[1] for shape in given.shapes()}) > 1:
             raise ValueError(
                 "for the metric 'correlation', all clouds must have the same number of coordinates"
             )
-        is_plain = metric.is_euclidean and self.box is None
+        is_plain = metric.is_euclidean and not cells.are_given
         kind = Clouds(Table.POINTS, self.threshold) if is_plain else None
-        build = partial(Rips, threshold=self.threshold, metric=metric, box=without_tensors(self.box))
-        found = locate(kind, build, given.arrays(), self._wanted(), self.n_jobs)
+        build: Callable[[Any], Rips] = partial(Rips, threshold=self.threshold, metric=metric)
+        samples = given.arrays()
+        if cells.are_given:
+            build, samples = partial(_in_cell, build), [(x, cells.of(k)) for k, x in enumerate(samples)]
+        found = locate(kind, build, samples, self._wanted(), self.n_jobs)
         # Where the distance is zero, it has no derivative, or an infinite one.
         moving = (found.bars != 0) & (found.bars < math.inf)
         sample = np.broadcast_to(found.sample[:, None], moving.shape)[moving]
         points = given.points(sample, edges_of(given.lengths(), found)[moving])
-        a, b = in_float64(points).unbind(1)
-        if self.box is not None:
-            sides = in_float64(self.box)
-            b = b + sides * torch.round((a - b) / sides).detach()
-        ends, found = with_slopes(found, moving, formula(a, b), points)
+        edges = in_float64(points)
+        if cells.are_given:
+            edges = cells.copies(edges, sample, partial(_gaps, cells, given.shapes(), to_numpy(edges)))
+        ends, found = with_slopes(found, moving, formula(*edges.unbind(1)), points)
         return self._output(ends, found, len(given), partial(edges_of, given.lengths()))
 
     def _of_matrices(self, given: Batch) -> Bars:
@@ -150,6 +163,15 @@ def edges_of(sizes: Ints, found: Located) -> Ints:
 def _plain(value: object) -> object:
     array = without_tensors(value)
     return array.item() if isinstance(array, np.ndarray) and not array.ndim else array
+
+
+def _in_cell(build: Callable[..., Rips], sample: tuple[object, dict[str, Any]]) -> Rips:
+    return build(sample[0], **sample[1])
+
+
+def _gaps(cells: Cells, shapes: list[tuple[int, ...]], edges: Floats, k: int, rows: slice) -> Floats | None:
+    lattice, ends = read_box(**cells.of(k), shape=shapes[k]), edges[rows, :, : shapes[k][1]]
+    return None if lattice is None else lattice.shortest(ends - ends[:, :1])
 
 
 def _all_distances(formula: Formula, clouds: Tensor) -> Tensor:

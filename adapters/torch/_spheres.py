@@ -4,15 +4,11 @@
 first, and `is_vertex` is False there.
 """
 
-import itertools
-
 import torch
 from torch import Tensor
 
 #: A simplex counts as flat if its Gram matrix has an eigenvalue below this share of the largest.
 FLAT = 1e-13
-#: A squared radius matches a bar's end if it is this close, as a share of the box's squared side.
-MATCH = 1e-7
 
 
 def squared_radii(points: Tensor, weights: Tensor, is_vertex: Tensor) -> Tensor:
@@ -31,31 +27,3 @@ def squared_radii(points: Tensor, weights: Tensor, is_vertex: Tensor) -> Tensor:
     steps = torch.where(is_flat, still, torch.linalg.solve(solvable, heights[..., None])[..., 0])
     centre = (steps[..., None] * edges).sum(1)
     return 2 * (steps * heights).sum(1) - centre.square().sum(1) - weights[:, 0]
-
-
-def nearest_copies(
-    points: Tensor, weights: Tensor, is_vertex: Tensor, sides: Tensor, values: Tensor
-) -> Tensor:
-    """The copies of the points, in a periodic box, whose spheres have these values.
-
-    They are nearly always the nearest to the first vertex. Around a large void, others are tried.
-    """
-    return points + sides * _turns(points.detach(), weights.detach(), is_vertex, sides.detach(), values)
-
-
-def _turns(points: Tensor, weights: Tensor, is_vertex: Tensor, sides: Tensor, values: Tensor) -> Tensor:
-    """By how many sides each coordinate is moved."""
-    turns = torch.round((points[:, :1] - points) / sides)
-    errors = (squared_radii(points + sides * turns, weights, is_vertex) - values).abs()
-    for k in torch.nonzero(errors > MATCH * sides.max() ** 2)[:, 0].tolist():
-        near, count = points[k] + sides * turns[k], int(is_vertex[k].sum())
-        # On each axis, a further vertex may lie on the other side of the first.
-        other_side = torch.where(near > near[0], -1, 1)
-        choices = torch.tensor(
-            list(itertools.product((0, 1), repeat=(count - 1) * near.shape[1])), device="cpu"
-        )
-        moves = near.new_zeros(len(choices), *near.shape)
-        moves[:, 1:count] = choices.reshape(len(choices), count - 1, -1) * other_side[1:count]
-        same = (x[k].expand(len(moves), -1) for x in (weights, is_vertex))
-        turns[k] += moves[(squared_radii(near + sides * moves, *same) - values[k]).abs().argmin()]
-    return turns

@@ -11,4 +11,4 @@ from .alpha.listed import Listed
 class Alpha(Listed):
     """Computes as a `Simplicial`, has `points`, and counts as an `mv.Alpha` for `isinstance`."""
 
-    box = None
+    box = lattice = None

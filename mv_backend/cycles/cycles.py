@@ -66,6 +66,7 @@ class TightCycles:
         """The tight cycle, and the cells inside it if its method finds those too."""
         cells, field = self._cells, self._field
         birth, death = self.diagrams[q][row].tolist()
+        cells.check_listed(at if death == math.inf else death, "find this bar's tight cycle")
         if q == 0:
             cycle = self._plain(q, row)
             is_least = len(cycle.names) <= 1 + (death < math.inf)
@@ -85,7 +86,7 @@ class TightCycles:
         if q == 1 and row in self._plain_loops:
             return self._plain_loops[row]
         names, coefficients = self._questions.cycle(q, row)
-        cycle = Chain(names[:, : self._cells.width(q)], coefficients)
+        cycle = self._cells.chain(names[:, : self._cells.width(q)], coefficients, self._field)
         return self._plain_loops.setdefault(row, cycle) if q == 1 else cycle
 
     def _loop(self, row: int, at: float) -> Chain:

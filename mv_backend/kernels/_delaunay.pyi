@@ -1,7 +1,7 @@
 """Exact Delaunay and regular triangulations in the plane and in space. The loops release the GIL.
 
-`box` has a side for each axis, or 0 where that is open. On a periodic axis, coordinates must lie in the box
-and stay exact when moved by up to four sides. Coordinates differ by at most 2**32, and weights are at most
+`period` is the cell's vectors, its normals and its reach, as kernels/delaunay/geometry/period.hpp describes
+them. The points lie in the cell. Coordinates differ by at most 2**32, and weights are at most
 2**64. Of repeated points the heaviest is a vertex, and among those the first.
 """
 
@@ -13,8 +13,10 @@ from mv_backend.kernels._engine import Layer
 def filtration(
     points: Floats,
     weights: Floats | None,
-    box: Floats,
+    period: tuple[Floats, Floats, int],
+    homes: Floats,
     labels: Int32s,
+    size: int,
     members: int,
     anchors: Bools | None,
     scale: int,
@@ -22,8 +24,8 @@ def filtration(
     top: int,
     matched: bool,
     /,
-) -> tuple[Numbers, list[Layer], Numbers]:
-    """The alpha complex on the first `members` points: the rows of its vertices, its layers and its sources.
+) -> tuple[Numbers, list[Layer], Numbers, Numbers]:
+    """The alpha complex on the first `members` points: its vertices' rows, layers, sources and addends.
 
     kernels/delaunay/filtration/filtration.hpp describes the arguments, and kernels/common/matched.hpp the
     result.
@@ -40,10 +42,11 @@ class Surveyor:
     def seam(self, low: Floats, high: Floats, parts: Int32s, most: int, /) -> Int32s | None:
         """The neighbours of the vertices that an edge through a wall joins to an earlier part.
 
-        The wall is the flat box from `low` to `high`. None means that this takes over `most` points.
+        The wall is the flat box of heights from `low` to `high`. There is no result if that takes over
+        `most` points.
         """
 
-def survey(points: Floats, weights: Floats | None, box: Floats, /) -> Surveyor: ...
+def survey(points: Floats, weights: Floats | None, period: tuple[Floats, Floats, int], /) -> Surveyor: ...
 
 class Question(enum.Enum):
     ORIENTATION = 0  # The sign of the volume.

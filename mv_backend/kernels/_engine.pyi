@@ -102,6 +102,8 @@ Layer: TypeAlias = tuple[Numbers, Numbers, Numbers, Numbers, Floats]
 def reduce_matched(
     layers: Sequence[Layer],
     sources: Numbers,
+    addends: Numbers,
+    size: int,
     labels: Int32s,
     shared: Bools,
     max_dim: int,

@@ -84,8 +84,10 @@ def _edges(result: PersistenceResult | SpectralSequence, scene: Scene, at: float
         raise ValueError(
             f"`at` draws the edges of a simplicial complex with at most {MOST_JOINED:,} vertices"
         )
-    edges = cells_of(complex, size).levels(np.arange(size), range(1, 2), at)[0].until(at)
-    return scene.at(complex.relabel(edges.names))
+    cells = cells_of(complex, size)
+    cells.check_listed(at, "draw its edges")
+    edges = cells.levels(np.arange(size), range(1, 2), at)[0].until(at)
+    return scene.corners(complex.relabel(edges.names), joined=False)
 
 
 def patch_colours(nerve: Nerve) -> Floats:

@@ -11,6 +11,7 @@ from mpl_toolkits.mplot3d import Axes3D
 from mv_backend._arrays import Floats, Ints
 from mv_backend.complexes import Complex, Cubical, Rips
 from mv_backend.inputs.arrays import as_floats, as_sliceable, row_blocks, take_rows
+from mv_backend.inputs.lattice import Lattice
 
 from ._canvas import MOST_VECTOR_DOTS, Style
 from ._cells import draw_dots
@@ -25,7 +26,8 @@ MOST_PIXELS_ACROSS = 800
 class CloudScene:
     """Vertices at given positions. A box is a (2, dimension) array of lowest and highest coordinates."""
 
-    def __init__(self, positions: object) -> None:
+    def __init__(self, positions: object, lattice: Lattice | None = None) -> None:
+        self._lattice = lattice
         self._positions = positions = as_sliceable(positions, "the positions")
         if len(positions.shape) != 2 or positions.shape[0] and positions.shape[1] not in (2, 3):
             raise ValueError(
@@ -67,7 +69,16 @@ class CloudScene:
     def faces(self, cells: Ints, dimension: int) -> Floats:
         """The corners of each vertex, edge or triangle of some simplices, by its dimension."""
         corners = list(itertools.combinations(range(cells.shape[1]), dimension + 1))
-        return self.at(np.unique(cells[:, corners].reshape(-1, dimension + 1), axis=0))
+        return self.corners(np.unique(cells[:, corners].reshape(-1, dimension + 1), axis=0))
+
+    def corners(self, simplices: Ints, joined: bool = True) -> Floats:
+        """As `at`. In a periodic cell each simplex is in one piece, and if `joined`, so are all together."""
+        corners = self.at(simplices)
+        if self._lattice is None or not len(simplices):
+            return corners
+        if joined:
+            return self._lattice.unwrapped(as_floats(self._positions[:]), simplices)
+        return corners[:, :1] + self._lattice.shortest(corners - corners[:, :1])
 
 
 class ArrayScene:
@@ -153,7 +164,9 @@ def scene_for(source: object, data: object) -> Scene:
             "there are no positions to draw at; pass as `data` an array with two or three coordinates "
             "for each vertex, or the complex if it has them"
         )
-    scene = CloudScene(positions)
+    # Positions that the user gives may be a projection, in which the cell means nothing.
+    lattice = getattr(data, "lattice", None) if isinstance(data, Complex) else None
+    scene = CloudScene(positions, lattice)
     if isinstance(own, Rips) and scene.size != own.n_vertices:
         raise ValueError(f"`data` has {scene.size:,} positions, but the complex {own.n_vertices:,} vertices")
     return scene

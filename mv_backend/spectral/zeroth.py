@@ -44,6 +44,7 @@ class Zeroth:
         self._plan = plan = origin.plan
         self._imprint = origin.imprint
         self._cells = cells_of(origin.complex, plan.cover.size)
+        self._cells.check_listed(np.inf, "list the cells of page 0")
         self._places: dict[tuple[int, int], _Place] = {}
 
     @cached_property

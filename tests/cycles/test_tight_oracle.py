@@ -75,6 +75,19 @@ def random_torus(rng, max_dim):
     return complex, listed_tree(complex)
 
 
+def random_skew(rng, max_dim):
+    """A shaken hexagonal crystal, or a strip of it that ends before its longest edges."""
+    basis, is_strip = np.array([[1, 0], [-0.5, 0.875]]), rng.random() < 0.4
+    points = np.argwhere(rng.random((7, 7)) < 0.9) @ basis
+    points += rng.choice([0, 0.3]) * rng.random(points.shape)
+    options = {"box": 7 * basis, "periodic": (not is_strip, True)}
+    if rng.random() < 0.3:
+        rips = mv.Rips(points, 1.5, **options)
+        return rips, flag_tree(rips.lattice.all_lengths(rips.points, rips.points), 1.5, max_dim)
+    complex = mv.Alpha(points, 2 if is_strip else np.inf, **options)
+    return complex, listed_tree(complex)
+
+
 def random_bright(rng, max_dim):
     shape = (9, 9) if rng.random() < 0.6 else (5, 5, 5)
     array = rng.integers(0, rng.choice([3, 200]), shape).astype(rng.choice(["uint8", "float32"]))
@@ -104,6 +117,7 @@ KINDS = {
     "alpha": random_alpha,
     "weighted": random_weighted,
     "torus": random_torus,
+    "skew": random_skew,
     "metric": random_metric,
     "bright": random_bright,
     "mesh": random_mesh,

@@ -14,6 +14,7 @@ from scipy.spatial.distance import cdist, pdist, squareform
 import mv_backend as mv
 from mv_backend.cycles import finder, voids
 from mv_backend.cycles.cells.nearest import Nearest
+from mv_backend.inputs.box import read_box
 from mv_backend.sweep.revisit import Revisit
 
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
@@ -164,4 +165,5 @@ def test_the_nearest_points_are_those_of_a_full_comparison(reach, box):
     for count in 0, 30, 900:
         nearest = np.argsort(distances)[: len(members) + count]
         expected = np.sort(nearest[distances[nearest] < reach])
-        np.testing.assert_array_equal(Nearest(points, box).around(members, count, reach), expected)
+        found = Nearest(points, read_box(box, None, points.shape)).around(members, count, reach)
+        np.testing.assert_array_equal(found, expected)

@@ -23,8 +23,8 @@ def test_against_a_tiled_copy(axes, cases):
         for cover in (1, random_patches(rng, len(points))):
             alpha = mv.Alpha(moved, bound, weights, box=box)
             if expected is None:
-                with pytest.raises(ValueError, match="box is too small.*Repeat the points"):
-                    mv.persistence(alpha, 3, cover)
+                with pytest.raises(ValueError, match="no longer name its simplices"):
+                    alpha.levels  # noqa: B018
             else:
                 found = mv.persistence(alpha, 3, cover, field=3).diagrams
                 assert_same_diagrams(found, diagrams_of_simplices(expected, 3), rtol=1e-5, slivers=True)
@@ -79,10 +79,8 @@ def test_covers_and_shifts_change_nothing(axes, weighted):
     assert_same_diagrams(shifted, whole, rtol=1e-6, atol=1e-12)
 
 
-def test_a_bound_makes_a_sparse_box_large_enough():
+def test_a_bound_hides_the_copies_in_a_sparse_box():
     points = np.random.default_rng(0).random((60, 3)) - 0.5
-    with pytest.raises(ValueError, match="lower max_alpha_square"):
-        mv.persistence(mv.Alpha(points, box=10))
     found = mv.persistence(mv.Alpha(points, 1, box=10), 2, 3).diagrams
     assert_same_diagrams(found, mv.persistence(mv.Alpha(points, 1), 2).diagrams, rtol=1e-9, slivers=True)
 
@@ -91,9 +89,7 @@ def test_a_bound_makes_a_sparse_box_large_enough():
     ("points", "box", "message"),
     [
         (np.eye(3), [1, 2], "one for each of 3 coordinates"),
-        (np.eye(3), np.eye(3), "give its diagonal"),
-        (np.eye(3), 0, "positive and finite"),
-        (np.eye(3), [1, np.inf, 1], "positive and finite"),
+        (np.eye(3), 0, "positive"),
         (np.eye(3), "wide", "real numbers"),
         (np.eye(4), 2, "at most 3 coordinates"),
     ],

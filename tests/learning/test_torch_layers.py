@@ -70,6 +70,9 @@ CASES = {
     "box": case(RipsLayer, mv.Rips, random(1, 25, 2) * 3, 1, threshold=0.32, box=1),
     "alpha box": case(AlphaLayer, mv.Alpha, random(1, 40, 2) * 3, box=(1, 1.2)),
     "alpha cube": case(AlphaLayer, mv.Alpha, random(1, 120, 3), box=1),
+    "skew": case(RipsLayer, mv.Rips, random(2, 12, 2) * 3, 1, box=((1, 0.2), (2.3, 1.3))),
+    "alpha skew": case(AlphaLayer, mv.Alpha, random(2, 5, 2) * 3, box=((1, 0.2), (2.3, 1.3))),
+    "alpha slab": case(AlphaLayer, mv.Alpha, random(1, 6, 3), box=1, periodic=(True, False, True)),
     "alpha weights": case(AlphaLayer, mv.Alpha, random(2, 14, 3), weights=random(14, seed=1) / 50),
 }
 

@@ -11,14 +11,15 @@ from mv_backend.complexes.base import Complex, Forecast, Piece, Request
 from mv_backend.complexes.simplicial import Simplicial
 from mv_backend.covers import Budget, Cover, Load
 from mv_backend.inputs.arrays import as_floats, as_sliceable
-from mv_backend.inputs.box import read_box
+from mv_backend.inputs.box import read_box, shown_box, unpack_atoms
 from mv_backend.inputs.points import read_points
 from mv_backend.inputs.scalars import check_bound
 
 from .cost import ROUNDING, listed_forecast
 from .listed import Listed
+from .names import gaps_of, rows_of
 from .sites import MOST_AXES, Sites, as_sites
-from .triangulated import Triangulated
+from .triangulated import Triangulated, not_simplicial
 
 
 @Simplicial.register
@@ -30,17 +31,21 @@ class Alpha(Complex):
 
     Parameters
     ----------
-    points : array of shape (n, d)
-        A vertex is labelled by its row. Of repeated points only one is a vertex.
+    points : array of shape (n, d), or ase.Atoms
+        A vertex is labelled by its row. Of repeated points only one is a vertex. Atoms bring their cell and
+        its periodic axes.
     max_alpha_square : float
         The largest value that a simplex may have.
     weights : array of shape (n,), optional
         The squared radius of a ball around each point, for the weighted alpha complex.
     precision : {"safe", "fast", "exact"}
         How GUDHI computes the values in more than three dimensions.
-    box : float or array of shape (d,), optional
-        The sides of a periodic box, in up to three dimensions. Positions outside it are wrapped. If the box
-        is too small for the complex to be simplicial, computing with it raises a ValueError.
+    box : float, or array of shape (d,) or (d, d), optional
+        A periodic cell in up to three dimensions: the sides of a box, with inf on an open axis, or a matrix
+        whose rows are the cell's vectors. Positions outside it are wrapped. The bars are those of the cell's
+        own torus, however few points it has.
+    periodic : bool or sequence of bool, optional
+        Which axes of the cell are periodic; by default all that are finite.
 
     Examples
     --------
@@ -64,7 +69,9 @@ class Alpha(Complex):
         *,
         precision: str = "safe",
         box: object = None,
+        periodic: object = None,
     ) -> None:
+        points, box, periodic = unpack_atoms(points, box, periodic)
         self.points: Floats = np.array(read_points(points, shift=box is None)[0][:], np.float64, order="C")
         self.max_alpha_square = check_bound(max_alpha_square, "max_alpha_square")
         if precision not in ("safe", "fast", "exact"):
@@ -73,7 +80,9 @@ class Alpha(Complex):
         if size and not axes:
             raise ValueError("points has no columns; an alpha complex needs at least one coordinate")
         self.weights = None if weights is None else _read_weights(weights, size)
-        self.box, self._precision = read_box(box, axes if size else np.size(np.asarray(box))), precision
+        #: The periodic space, or None in open space. `box` is its sides or, if it is skew, its vectors.
+        self.lattice, self._precision = read_box(box, periodic, self.points.shape), precision
+        self.box = None if self.lattice is None else self.lattice.box
         if self.box is not None and size and axes > MOST_AXES:
             raise ValueError(
                 f"box needs points with at most {MOST_AXES} coordinates, not {axes}; use mv.Rips"
@@ -82,7 +91,7 @@ class Alpha(Complex):
     @cached_property
     def _sites(self) -> Sites | None:
         """None where the geometry is GUDHI's."""
-        return as_sites(self.points, self.weights, self.box if len(self.points) else None)
+        return as_sites(self.points, self.weights, self.lattice if len(self.points) else None)
 
     @cached_property
     def _form(self) -> Triangulated | Listed:
@@ -105,6 +114,24 @@ class Alpha(Complex):
 
     def relabel(self, names: Int32s) -> Ints:
         return self._form.relabel(names)
+
+    def holds(self, cover: Cover, patch: int, names: Int32s) -> Bools:
+        return super().holds(cover, patch, rows_of(names, len(self.points)))
+
+    def gaps(self, names: Int32s) -> Floats:
+        """In a periodic cell, from the first corner to each corner of simplices that a kernel named."""
+        assert self._sites is not None
+        return gaps_of(names, self._sites)[..., : self.points.shape[1]]
+
+    def check_simplicial(self, value: float, wish: str) -> None:
+        """Refuse the `wish` unless its points tell apart the simplices that have entered by `value`."""
+        if self.lattice is None or not len(self.points) or not isinstance(self._form, Triangulated):
+            return
+        # Of two edges with the same ends, one is at least half as long as a side.
+        heaviest = 0 if self.weights is None else self.weights.max()
+        is_early = math.sqrt(max(value + heaviest, 0)) < 0.249 * self.lattice.sides.min()
+        if not is_early and (tangle := self._form.first_tangle) <= value and tangle < math.inf:
+            raise not_simplicial(tangle, wish)
 
     def whole_cover(self, load: Load) -> Cover:
         return self._form.whole_cover(load)
@@ -149,7 +176,7 @@ class Alpha(Complex):
         if self.max_alpha_square < math.inf:
             words.append(f"max_alpha_square={self.max_alpha_square:g}")
         if self.box is not None:
-            words.append(f"box={tuple(self.box.tolist())}")
+            words.append(f"box={shown_box(self.box)}")
         return f"{type(self).__name__}({', '.join(words)})"
 
 

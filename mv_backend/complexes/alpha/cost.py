@@ -15,8 +15,12 @@ from mv_backend.inputs.points import sample_rows
 POINT_LOAD = {2: Load(6, 13, 500), 3: Load(29, 80, 1330)}
 #: A wall needs about this many layers of points, and each costs about as much as a point of a patch.
 WALL_LAYERS = 6
-#: With fewer points in each patch, its walls and overlaps cost more than a second worker saves.
+#: Sorting a point along the curve, or into its box.
+SURVEY_WORK = 1.5
+#: With fewer points in each of two patches, their wall and overlap cost more than a second worker saves.
 FEWEST_POINTS = {2: 5_000, 3: 25_000}
+#: Where further workers wait, patches still pay down to this share of that.
+FURTHER_SHARE = 0.3
 #: Larger patches are slower for each point, as they overflow the cache.
 MOST_POINTS = {2: 130_000, 3: 160_000}
 #: Patches overlap and are uneven, so memory calls for this many times the even number.
@@ -48,7 +52,8 @@ def counts_for(points: int, axes: int, budget: Budget) -> tuple[int, int]:
     """The number of patches that memory needs, and the number that is quickest."""
     memory = load_of(points, axes).memory
     needed = 1 if memory <= budget.memory else math.ceil(MEMORY_SLACK * memory / budget.memory)
-    workers = max(min(budget.workers, points // FEWEST_POINTS[axes]), 1)
+    most = 2 + (points / FEWEST_POINTS[axes] - 2) / FURTHER_SHARE
+    workers = min(budget.workers, int(most)) if most >= 2 else 1
     rounds = math.ceil(points / MOST_POINTS[axes] / workers)
     return max(min(needed, points // SMALLEST_PATCH), 1), max(workers * rounds, 1)
 

@@ -12,7 +12,7 @@ from mv_backend.covers import Budget, Cover
 from mv_backend.covers.given import check_range
 
 from .cost import ROUNDING
-from .sites import Sites
+from .period import Period
 from .walls import divide
 
 Self = TypeVar("Self", bound="Listed")
@@ -49,7 +49,7 @@ class Listed(Simplicial):
     def _partition(self, count: int) -> Int32s:
         if not self.n_vertices:
             return np.zeros(0, dtype=np.int32)
-        return divide(Sites(self.points[self.labels], None, np.zeros(self.points.shape[1]), 0), count)[0]
+        return divide(self.points[self.labels], Period.of_box(np.zeros(self.points.shape[1])), count).parts
 
     def complete_cover(self, patches: list[Ints], budget: Budget) -> Cover:
         # A repeated point, or one hidden by its neighbours' weights, is no vertex.

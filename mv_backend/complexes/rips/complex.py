@@ -14,8 +14,9 @@ from mv_backend.complexes.plain import Clouds, Sample, Table
 from mv_backend.covers import Budget, Cover, Load
 from mv_backend.inputs import DenseMatrix, Metric, MetricLike, SparseMatrix, read_matrix, read_metric
 from mv_backend.inputs.arrays import in_memory, open_array
-from mv_backend.inputs.box import read_box, wrapped
+from mv_backend.inputs.box import read_box, shown_box, unpack_atoms
 from mv_backend.inputs.imprint import imprint
+from mv_backend.inputs.lattice import Lattice
 from mv_backend.inputs.metrics import Rows
 from mv_backend.inputs.points import finite_points, sample_places
 from mv_backend.inputs.scalars import check_bound
@@ -50,7 +51,7 @@ class Rips(Complex):
 
     Parameters
     ----------
-    points : array of shape (n, d), or a matrix of distances
+    points : array of shape (n, d), ase.Atoms, or a matrix of distances
         With ``metric="precomputed"``: a square matrix, a ragged triangle, a condensed one as
         ``pdist`` gives, a sparse matrix, or a networkx graph with its "weight"s, or 1. The diagonal
         holds the vertices' births, and an infinite or missing entry is no edge.
@@ -65,10 +66,13 @@ class Rips(Complex):
     weights : array of shape (n,), optional
         As in GUDHI's ``WeightedRipsComplex``: a vertex enters at 2w, and an edge of length d at
         max(d + w + w', 2w, 2w'). `dtm` gives weights under which outliers enter late.
-    box : float or sequence of float, optional
-        The sides of a periodic box, or one side for a cube. Points outside it are wrapped, and a length is
-        the Euclidean one to the nearest copy of a point. With a threshold below a third of every side,
-        no simplex goes round the box, and the cloud can be cut into patches.
+    box : float, or array of shape (d,) or (d, d), optional
+        A periodic cell: the sides of a box, with inf on an open axis, or a matrix whose rows are the cell's
+        vectors. Atoms bring their own. Points outside it are wrapped, and a length is the Euclidean one to
+        the nearest copy of a point. With a threshold below a third of the cell's least width, no simplex
+        goes round the cell, and the cloud can be cut into patches.
+    periodic : bool or sequence of bool, optional
+        Which axes of the cell are periodic; by default all that are finite.
 
     Examples
     --------
@@ -90,7 +94,9 @@ class Rips(Complex):
         metric_params: Mapping[str, object] | None = None,
         weights: object = None,
         box: object = None,
+        periodic: object = None,
     ) -> None:
+        points, box, periodic = unpack_atoms(points, box, periodic)
         self.threshold = check_bound(threshold, "threshold")
         self.metric, self.metric_params = metric, dict(metric_params or {})
         #: Either the points and the metric that was fitted to them are set, or the matrix is.
@@ -104,10 +110,16 @@ class Rips(Complex):
         self.magnitude = 0.0
         #: Whether the edges are found without comparing all pairs.
         self.has_tree = False
-        #: The sides of the periodic box, into which `points` were wrapped; None in open space.
-        self.box: Floats | None = None
+        if box is not None and metric == "precomputed":
+            raise ValueError("box needs points under the Euclidean metric, not metric='precomputed'")
         if box is not None:
-            self._form = self._read_periodic(points, box)
+            points = finite_points(points)
+        #: The periodic space, into whose cell `points` were wrapped; None in open space.
+        self.lattice = read_box(box, periodic, getattr(points, "shape", ()))
+        #: The sides of that cell or, if it is skew, its vectors.
+        self.box = None if self.lattice is None else self.lattice.box
+        if self.lattice is not None:
+            self._form = self._read_periodic(np.asarray(points), self.lattice)
         elif metric == "precomputed":
             self.matrix = read_matrix(points)
             self._form = Flag(MatrixEdges(self.matrix, self.threshold))
@@ -152,23 +164,24 @@ class Rips(Complex):
         self.has_tree = edges.has_tree
         return Flag(edges)
 
-    def _read_periodic(self, points: object, box: object) -> Periodic:
-        metric = None if self.metric == "precomputed" else read_metric(self.metric, self.metric_params)
-        if metric is None or not metric.is_euclidean:
+    def _read_periodic(self, rows: Floats, lattice: Lattice) -> Periodic:
+        self.fitted_metric = read_metric(self.metric, self.metric_params)
+        if not self.fitted_metric.is_euclidean:
             raise ValueError(f"box needs points under the Euclidean metric, not metric={self.metric!r}")
-        rows = finite_points(points)
-        sides = read_box(box, rows.shape[1] if len(rows) else np.size(box))  # type: ignore[arg-type]
-        if (
-            sides is None
-            or not sides.size
-            or not (has_safe_scale(sides.min()) and has_safe_scale(sides.max()))
-        ):
+        widest = float(np.abs(lattice.basis).sum(axis=0).max())
+        if not (has_safe_scale(lattice.sides.min()) and has_safe_scale(widest)):
             raise ValueError(
-                f"box must have sides from 1e-70 to 1e100, not {box!r}; rescale it and the points"
+                f"box must have sides from 1e-70 to 1e100, not {shown_box(lattice.box)}; "
+                "rescale it and the points"
             )
-        self.points = inside = wrapped(rows.reshape(-1, len(sides)), sides)
-        self.box, self.fitted_metric = sides, metric
-        torus = Torus(inside, sides, self.threshold)
+        self.points = inside = lattice.wrapped(rows.reshape(-1, len(lattice.sides)))
+        if lattice.is_skew or not lattice.periodic.all():
+            widest = max(widest, inside.max(initial=0), -inside.min(initial=0))
+        if not has_safe_scale(widest):
+            raise ValueError(
+                f"on an open axis of box, points must lie within 1e100, not {widest:g}; rescale them"
+            )
+        torus = Torus(inside, lattice, self.threshold, widest)
         self.has_tree = torus.is_local
         return Periodic(torus)
 
@@ -336,7 +349,7 @@ class Rips(Complex):
 
     def __repr__(self) -> str:
         kind = "" if self.weights is None else "weighted "
-        box = "" if self.box is None else f", box={tuple(self.box.tolist())}"
+        box = "" if self.box is None else f", box={shown_box(self.box)}"
         return f"Rips({self.n_vertices:,} {kind}vertices, threshold={self.threshold:g}{box})"
 
 

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mv_backend._arrays import Floats, Ints
+from mv_backend._arrays import Floats, Int32s, Ints
 from mv_backend.complexes import Alpha
+from mv_backend.complexes.alpha.names import rows_of
 from mv_backend.complexes.alpha.sites import MOST_AXES
 
-from .base import Level
-from .nearest import Nearest, in_bounds, shortest
+from .base import Chain, Level
+from .nearest import Nearest
 from .simplices import Simplices
 
 #: A cycle's bounding box is widened by this share, so that the cycle may also move outwards.
@@ -20,22 +21,20 @@ LEAST_SHARE = 1e-9
 
 
 class AlphaCells(Simplices):
+    """In a periodic cell, only those that enter while the complex is simplicial."""
+
     def __init__(self, complex: Alpha, size: int) -> None:
-        self._points, self._box = (
-            complex.points[complex.relabel(np.arange(size, dtype=np.int32))],
-            complex.box,
-        )
-        if self._box is not None:
-            self._points = self._points % self._box
+        self._points = complex.points[complex.relabel(np.arange(size, dtype=np.int32))]
+        self._alpha, self._lattice = complex, complex.lattice
         self.space, self._bound = self._points.shape[1], math.inf
         if (
             getattr(complex, "max_alpha_square", math.inf) < math.inf
             and self.space <= MOST_AXES
-            and self._box is None
+            and self._lattice is None
         ):
             # The simplices beyond the bound never enter, but they are what a lasting void is made of.
             self._bound, complex = complex.max_alpha_square, Alpha(complex.points, weights=complex.weights)
-        self._nearest = Nearest(self._points, self._box)
+        self._nearest = Nearest(self._points, self._lattice)
         super().__init__(complex, size)
 
     @property
@@ -47,8 +46,22 @@ class AlphaCells(Simplices):
         levels = super().levels(members, dimensions, min(bound, self._bound) if bound < math.inf else bound)
         return [Level(names, np.where(values <= self._bound, values, math.inf)) for names, values in levels]
 
+    def check_listed(self, value: float, wish: str) -> None:
+        if self._lattice is not None:
+            self._alpha.check_simplicial(value, wish)
+
+    def chain(self, names: Int32s, coefficients: Int32s, field: int) -> Chain:
+        if self._lattice is None or (rows := rows_of(names, self.size)) is names:
+            return Chain(names, coefficients)
+        swaps = np.triu(rows[:, :, None] > rows[:, None]).sum(axis=(1, 2))
+        return Chain(np.sort(rows), np.where(swaps % 2, field - coefficients, coefficients))
+
+    def members_of_critical(self, name: Int32s) -> Ints:
+        return super().members_of_critical(name if self._lattice is None else rows_of(name, self.size))
+
     def sizes(self, level: Level) -> Floats:
-        sides = shortest(self._points[level.names[:, 1:]] - self._points[level.names[:, :1]], self._box)
+        sides = self._points[level.names[:, 1:]] - self._points[level.names[:, :1]]
+        sides = sides if self._lattice is None else self._lattice.shortest(sides)
         sides /= np.abs(sides).max(initial=0) or 1  # Only ratios matter, and this keeps products in range.
         # Gram and Schmidt: the volume is the product of each side's height above those before it.
         sizes = np.ones(len(sides))
@@ -65,10 +78,10 @@ class AlphaCells(Simplices):
         return self._nearest.around(members, count)
 
     def in_box(self, members: Ints, share: float) -> Ints:
-        return in_bounds(self._points, self._box, members, share)
+        return self._nearest.in_bounds(members, share)
 
     def surroundings(self, members: Ints) -> Iterator[Ints]:
         yield (inside := self.in_box(members, MARGIN))
-        # In a periodic box, the inside of a cycle may be on its other side.
-        if self._box is not None and len(inside) < self.size:
+        # In a periodic cell, the inside of a cycle may be on its other side.
+        if self._lattice is not None and len(inside) < self.size:
             yield np.arange(self.size)

@@ -90,6 +90,13 @@ class Cells(ABC):
         """In a known `space`, all that lie in the members' bounding box, widened by a share of its size."""
         raise NotImplementedError
 
+    def check_listed(self, value: float, wish: str) -> None:  # noqa: B027
+        """Refuse the `wish` if `levels` leaves out cells that have entered by `value`."""
+
+    def chain(self, names: Int32s, coefficients: Int32s, field: int) -> Chain:
+        """A chain that the kernels gave, with the names that `levels` has."""
+        return Chain(names, coefficients)
+
     def members_of_critical(self, name: Int32s) -> Ints:
         """The members in one row of `Locations.critical`."""
         return name[name >= 0].astype(np.int64)

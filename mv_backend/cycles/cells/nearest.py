@@ -6,15 +6,17 @@ from functools import cached_property
 import numpy as np
 
 from mv_backend._arrays import Floats, Int32s, Ints
+from mv_backend.inputs.lattice import Lattice
 from mv_backend.kernels import _cycles
 
 from .rows import distinct
 
 
 class Nearest:
-    """Searches a cloud, whose points must lie in the periodic box if there is one."""
+    """Searches a cloud. In a skew cell, lengths are bounded from below, so more points count as near."""
 
-    def __init__(self, points: Floats, box: Floats | None) -> None:
+    def __init__(self, points: Floats, lattice: Lattice | None) -> None:
+        points, box = (points, None) if lattice is None else lattice.straightened(points)
         self._points, self._box = np.ascontiguousarray(points), np.zeros(0) if box is None else box
 
     def around(self, members: Ints, count: int, reach: float = math.inf) -> Ints:
@@ -25,6 +27,10 @@ class Nearest:
         found = _cycles.nearest(self._points, self._box, *self._blocks, members, count, reach)
         return distinct(np.r_[members, found])
 
+    def in_bounds(self, members: Ints, share: float) -> Ints:
+        """The points in the members' bounding box, widened on each side by a share of its mean length."""
+        return _in_bounds(self._points, self._box if len(self._box) else None, members, share)
+
     @cached_property
     def _blocks(self) -> tuple[Int32s, Floats, Floats]:
         """An order of the points, and the centre and radius of each block in it. Far blocks are skipped."""
@@ -34,9 +40,9 @@ class Nearest:
         return order, low + high, np.hypot.reduce(high - low, axis=1)
 
 
-def in_bounds(points: Floats, box: Floats | None, members: Ints, share: float) -> Ints:
-    """The points in the members' bounding box, widened on each side by a share of its mean length."""
-    own = shortest(points[members] - points[members[0]], box)
+def _in_bounds(points: Floats, box: Floats | None, members: Ints, share: float) -> Ints:
+    own = points[members] - points[members[0]]
+    own = own if box is None else Lattice(box).shortest(own)
     margin = share * np.ptp(own, axis=0).mean()
     found = None
     for axis, (low, high) in enumerate(zip(own.min(axis=0) - margin, own.max(axis=0) + margin, strict=True)):
@@ -47,8 +53,3 @@ def in_bounds(points: Floats, box: Floats | None, members: Ints, share: float) -
             )
             found = inside if found is None else found[inside]
     return np.arange(len(points)) if found is None else distinct(np.r_[members, found])
-
-
-def shortest(gaps: Floats, box: Floats | None) -> Floats:
-    """Differences of positions, taken to the nearest copy if there is a periodic box."""
-    return gaps if box is None else gaps - box * np.rint(gaps / box)

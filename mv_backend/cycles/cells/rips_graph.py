@@ -76,7 +76,7 @@ class RipsGraph:
 
     @cached_property
     def _nearest(self) -> Nearest:
-        return Nearest(as_floats(np.asarray(self._points)), self._complex.box)
+        return Nearest(as_floats(np.asarray(self._points)), self._complex.lattice)
 
     @cached_property
     def _skeleton(self) -> Skeleton:

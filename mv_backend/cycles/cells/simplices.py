@@ -9,6 +9,7 @@ from scipy import sparse
 
 from mv_backend._arrays import Int32s, Ints
 from mv_backend.complexes import Complex, Request
+from mv_backend.complexes.alpha.names import untangled
 from mv_backend.complexes.alpha.piece import AlphaPiece
 from mv_backend.complexes.base import Piece
 from mv_backend.complexes.simplicial.complex import SimplicialPiece
@@ -65,7 +66,7 @@ class Simplices(Cells):
 def levels_of(piece: Piece, dimensions: range) -> list[Level]:
     top = dimensions[-1]
     if isinstance(piece, AlphaPiece):
-        found = piece.levels(top)
+        found = untangled(piece.levels(top), piece.size)
     elif isinstance(piece, SimplicialPiece):
         found = list(zip(piece.simplices, piece.values, strict=True))
     else:

@@ -6,7 +6,11 @@
 //   critical   the unmatched simplices, and their `values`
 //
 // A critical simplex whose value is the radius of a larger one has a row in `sources`: its dimension, its
-// number, and the labels of that larger simplex in ascending order, padded with kNone.
+// number, and the name of that larger simplex, padded with kNone.
+//
+// In a periodic cell several simplices may have the same vertices, and an edge may be a loop. A name is then
+// the least label, and each other corner's label plus the entry in `addends` of the edge between the two, in
+// ascending order. Addends are multiples of a number above all labels. There are none if all would be 0.
 #pragma once
 
 #include "common/buffer.hpp"

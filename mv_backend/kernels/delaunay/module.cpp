@@ -1,5 +1,6 @@
 // The `_delaunay` module. Its functions are described in kernels/_delaunay.pyi.
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/unique_ptr.h>
 
 #include "common/python.hpp"
@@ -19,18 +20,26 @@ void require(bool holds, const char* message) {
   if (!holds) throw std::invalid_argument(message);
 }
 
-Table read_table(const In<double, 2>& points, const std::optional<In<double>>& weights,
-                 const In<double>& box) {
+using PeriodArrays = std::tuple<In<double, 2>, In<double, 2>, int>;
+
+PeriodTable read_period(const PeriodArrays& period, std::size_t axes) {
+  const auto& [vectors, normals, reach] = period;
+  require(vectors.size() == axes * axes && normals.size() == axes * axes && reach > 0 && reach <= kMostReach,
+          "the cell does not fit the points");
+  for (std::size_t i = 0; i < vectors.size(); ++i)
+    require(std::abs(vectors.data()[i]) <= kLongest, "the cell is out of range");
+  return {vectors.data(), normals.data(), reach};
+}
+
+Table read_table(const In<double, 2>& points, const std::optional<In<double>>& weights) {
   const std::size_t size = points.shape(0), axes = points.shape(1);
-  require(size > 0 && (axes == 2 || axes == 3) && box.size() == axes, "points need two or three coordinates");
+  require(size > 0 && (axes == 2 || axes == 3), "points need two or three coordinates");
   require(!weights || weights->size() == size, "each point needs one weight");
   const Table table{points.data(), weights ? weights->data() : nullptr, nullptr, size};
   bool in_range = true;
-  for (std::size_t k = 0; k < axes; ++k) {
-    in_range &= box(k) >= 0 && box(k) <= kLongest;
+  for (std::size_t k = 0; k < axes; ++k)
     for (std::size_t i = 0; i < size; ++i)
       in_range &= std::abs(table.coordinates[i * axes + k] - table.coordinates[k]) <= kLongest;
-  }
   for (Index i = 0; weights && i < size; ++i) in_range &= std::abs(table.weight(i)) <= kLongest * kLongest;
   require(in_range, "a coordinate or weight is out of range; was the input changed while in use?");
   return table;
@@ -41,23 +50,26 @@ Out<std::int32_t> as_pairs(Spokes spokes) {
   return to_numpy(std::move(spokes), {count, 2});
 }
 
-nb::tuple filtration(In<double, 2> points, std::optional<In<double>> weights, In<double> box,
-                     In<std::int32_t> labels, std::size_t members, std::optional<In<bool>> anchors, int scale,
-                     double bound, int top, bool matched) {
+nb::tuple filtration(In<double, 2> points, std::optional<In<double>> weights, const PeriodArrays& period,
+                     In<double, 2> homes, In<std::int32_t> labels, std::size_t size, std::size_t members,
+                     std::optional<In<bool>> anchors, int scale, double bound, int top, bool matched) {
   Filtration found = without_gil([&] {
-    Table table = read_table(points, weights, box);
-    require(labels.size() == table.size && members <= table.size && (!anchors || anchors->size() == members),
+    Table table = read_table(points, weights);
+    require(labels.size() == table.size && homes.size() == points.size() && members <= table.size &&
+                (!anchors || anchors->size() == members),
             "the piece is ragged");
     table.labels = labels.data();
-    return filtration_of({table, static_cast<int>(box.size()), box.data(), members,
-                          anchors ? anchors->data() : nullptr, scale, bound, top, matched});
+    const std::size_t axes = points.shape(1);
+    return filtration_of({table, static_cast<int>(axes), read_period(period, axes), homes.data(), size,
+                          members, anchors ? anchors->data() : nullptr, scale, bound, top, matched});
   });
   nb::list layers;
   for (Layer& layer : found.layers)
     layers.append(nb::make_tuple(to_numpy(std::move(layer.starts)), to_numpy(std::move(layer.faces)),
                                  to_numpy(std::move(layer.partners)), to_numpy(std::move(layer.critical)),
                                  to_numpy(std::move(layer.values))));
-  return nb::make_tuple(to_numpy(std::move(found.rows)), layers, to_numpy(std::move(found.sources)));
+  return nb::make_tuple(to_numpy(std::move(found.rows)), layers, to_numpy(std::move(found.sources)),
+                        to_numpy(std::move(found.addends)));
 }
 
 void bind_survey(nb::module_& module) {
@@ -80,9 +92,10 @@ void bind_survey(nb::module_& module) {
            });
   module.def(
       "survey",
-      [](In<double, 2> points, std::optional<In<double>> weights, In<double> box) {
+      [](In<double, 2> points, std::optional<In<double>> weights, const PeriodArrays& period) {
         const GilRelease release;
-        return Surveyor::of(read_table(points, weights, box), static_cast<int>(box.size()), box.data());
+        const std::size_t axes = points.shape(1);
+        return Surveyor::of(read_table(points, weights), static_cast<int>(axes), read_period(period, axes));
       },
       nb::arg(), nb::arg().none(), nb::arg());
 }
@@ -108,8 +121,8 @@ NB_MODULE(_delaunay, module) {
   using nanobind::arg;
   // A daemon thread may still hold a survey at exit, which is no leak to report.
   nanobind::set_leak_warnings(false);
-  module.def("filtration", mv::filtration, arg(), arg().none(), arg(), arg(), arg(), arg().none(), arg(),
-             arg(), arg(), arg());
+  module.def("filtration", mv::filtration, arg(), arg().none(), arg(), arg(), arg(), arg(), arg(),
+             arg().none(), arg(), arg(), arg(), arg());
   mv::bind_survey(module);
   mv::bind_probes(module);
 }

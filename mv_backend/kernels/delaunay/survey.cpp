@@ -8,7 +8,7 @@ namespace {
 template <int D>
 class SurveyorIn final : public Surveyor {
  public:
-  SurveyorIn(const Table& table, const double* box) : cloud_(table, box) {
+  SurveyorIn(const Table& table, const PeriodTable& period) : cloud_(table, period) {
     rows = table.size, axes = D, rank = D - static_cast<int>(cloud_.apexes.size());
     cloud_.build_tree();
   }
@@ -18,8 +18,8 @@ class SurveyorIn final : public Surveyor {
     for (std::size_t i = 0; i < count; ++i) is_member.at(static_cast<std::size_t>(members[i])) = true;
     Buffer<Place> points;
     for (Index point = 0; point < cloud_.size(); ++point)
-      if (is_member[cloud_.rows[point]]) points.push_back({point, Cloud<D>::kCentral});
-    Excerpt<D> excerpt(cloud_, points, 1);
+      if (is_member[cloud_.rows[point]]) points.push_back({point, cloud_.period.central});
+    Excerpt<D> excerpt(cloud_, points, cloud_.period.reach);
     const auto chosen = [&](Index v) { return v != kFar && v <= points.size(); };
     excerpt.settle_stars(chosen);
     return spokes(excerpt, chosen);
@@ -27,7 +27,7 @@ class SurveyorIn final : public Surveyor {
 
   std::optional<Spokes> seam(const double* low, const double* high, const std::int32_t* parts,
                              std::size_t most) const override {
-    Excerpt<D> excerpt(cloud_, beside(low, high), kMostShift);
+    Excerpt<D> excerpt(cloud_, beside(low, high), 2 * cloud_.period.reach);
     const auto matters = [&](const Cell& cell) { return may_meet(excerpt, cell, low, high); };
     if (!excerpt.settle(matters, most)) return {};
     std::vector<bool> is_guest(excerpt.places.size());
@@ -53,56 +53,73 @@ class SurveyorIn final : public Surveyor {
     constexpr double kReach = 0.8;  // In mean sides of a leaf, so that it follows the density.
     Buffer<Place> found;
     Pulse pulse;
-    for (Index copy = 0; copy < Cloud<D>::kCopies; ++copy) {
+    const Period<D>& period = cloud_.period;
+    for (Index copy = 0; copy < period.copies; ++copy) {
       Vector<D> from, to;
-      bool exists = is_near({0, copy});
+      bool exists = true;
       for (int k = 0; k < D; ++k) {
-        const int shift = Cloud<D>::shift(copy, k);
-        exists &= !shift || cloud_.sides[k] > 0;
-        from[k] = low[k] - shift * cloud_.sides[k], to[k] = high[k] - shift * cloud_.sides[k];
+        const int shift = period.shifts(copy)[k];
+        exists &= std::abs(shift) <= 1;
+        from[k] = low[k] - shift * period.sides[k], to[k] = high[k] - shift * period.sides[k];
       }
       for (Buffer<Index> stack(exists, 0); !stack.empty(); pulse.tick()) {
         const auto& node = cloud_.nodes[stack.back()];
         stack.pop_back();
         double reach = 0;
         for (int k = 0; k < D; ++k) reach += kReach / D * (node.high[k] - node.low[k]);
-        const auto is_close = [&](const double* least, const double* most) {
+        const auto is_close = [&](const Vector<D>& least, const Vector<D>& most) {
           bool all = true;
           for (int k = 0; k < D; ++k) all &= least[k] <= to[k] + reach && most[k] >= from[k] - reach;
           return all;
         };
-        if (!is_close(node.low.data(), node.high.data())) continue;
+        if (const auto ends = period.heights(node.low, node.high); !is_close(ends[0], ends[1])) continue;
         if (!node.count) stack.append({node.first + 1, node.first});
         for (Index point = node.first; point < node.first + node.count; ++point)
-          if (is_close(cloud_.sites[point].x, cloud_.sites[point].x)) found.push_back({point, copy});
+          if (const Vector<D> at = period.heights(cloud_.sites[point].x); is_close(at, at))
+            found.push_back({point, copy});
       }
     }
     return found;
   }
 
   // Whether this is a point with all its neighbours among the copies. The ends of an edge through a wall are.
-  static bool is_near(Place place) {
-    for (int k = 0; k < D; ++k)
-      if (std::abs(Cloud<D>::shift(place.copy, k)) == kMostShift) return false;
+  bool is_near(Place place) const {
+    if (place.copy != cloud_.period.central)
+      for (const int shift : cloud_.period.shifts(place.copy))
+        if (std::abs(shift) > cloud_.period.reach) return false;
     return place.point != kNone;
   }
 
   // The cells that may meet a wall cover it, so when they are final no other edge passes through it.
-  static bool may_meet(const Excerpt<D>& excerpt, const Cell& cell, const double* low, const double* high) {
-    if (cell.is_far()) {
-      const Corners<D, D> facet = excerpt.hull_facet(cell);
-      Vector<D> from, to;
-      for (int k = 0; k < D; ++k) from[k] = low[k] - facet[0]->x[k], to[k] = high[k] - facet[0]->x[k];
-      return beyond<D>(facet).depth(from, to, 0) <= 0;
+  bool may_meet(const Excerpt<D>& excerpt, const Cell& cell, const double* low, const double* high) const {
+    if (cell.is_far()) return may_lie_beyond(excerpt.hull_facet(cell), low, high);
+    Vector<D> least, most;
+    least.fill(kInfinity), most.fill(-kInfinity);
+    for (const Site<D>* site : excerpt.mesh.corners(cell)) {
+      const Vector<D> at = cloud_.period.heights(site->x);
+      for (int k = 0; k < D; ++k) least[k] = std::min(least[k], at[k]), most[k] = std::max(most[k], at[k]);
     }
-    const Corners<D, D + 1> p = excerpt.mesh.corners(cell);
     bool meets = true;
-    for (int k = 0; k < D; ++k) {
-      double least = p[0]->x[k], most = least;
-      for (const Site<D>* site : p) least = std::min(least, site->x[k]), most = std::max(most, site->x[k]);
-      meets &= (least <= high[k]) & (most >= low[k]);
-    }
+    for (int k = 0; k < D; ++k)
+      meets &= (least[k] <= high[k] + cloud_.slop) & (most[k] >= low[k] - cloud_.slop);
     return meets;
+  }
+
+  // Whether a corner of the wall may be outside a facet of the hull.
+  bool may_lie_beyond(const Corners<D, D>& facet, const double* low, const double* high) const {
+    const HalfSpace<D> outside = beyond<D>(facet);
+    for (unsigned corner = 0; corner < 1u << D; ++corner) {
+      Vector<D> from, to;
+      for (int k = 0; k < D; ++k) from[k] = corner >> k & 1 ? high[k] : low[k];
+      from = cloud_.period.point_at(from);
+      for (int k = 0; k < D; ++k) {
+        // Hull facets that are square to an open axis keep their exact test.
+        const double slop = cloud_.period.is_along(k) ? 0 : 4 * cloud_.slop;
+        to[k] = from[k] - facet[0]->x[k] + slop, from[k] = from[k] - facet[0]->x[k] - slop;
+      }
+      if (outside.depth(from, to, 0) <= 0) return true;
+    }
+    return false;
   }
 
   template <class Chosen>
@@ -136,9 +153,9 @@ class SurveyorIn final : public Surveyor {
 
 }  // namespace
 
-std::unique_ptr<Surveyor> Surveyor::of(const Table& table, int axes, const double* box) {
-  if (axes == 2) return std::make_unique<SurveyorIn<2>>(table, box);
-  return std::make_unique<SurveyorIn<3>>(table, box);
+std::unique_ptr<Surveyor> Surveyor::of(const Table& table, int axes, const PeriodTable& period) {
+  if (axes == 2) return std::make_unique<SurveyorIn<2>>(table, period);
+  return std::make_unique<SurveyorIn<3>>(table, period);
 }
 
 }  // namespace mv

@@ -10,6 +10,7 @@ from scipy import sparse
 from mv_backend._arrays import Numbers
 from mv_backend.complexes.plain import is_readable
 from mv_backend.inputs.arrays import open_array
+from mv_backend.inputs.box import is_atoms
 from mv_backend.inputs.frames import is_frame
 from mv_backend.inputs.graphs import is_graph
 from mv_backend.inputs.tensors import is_sparse, is_tensor
@@ -38,7 +39,7 @@ def as_samples(X: Any) -> Samples:
         X = X if hasattr(X, "get_mask") else open_array(X, "X")  # Short floats keep their tolerance below.
     if isinstance(X, np.ndarray) and X.dtype == object and X.shape[1:] == (1,):
         X = X[:, 0]  # A column whose entries are the samples, as ColumnTransformer passes it.
-    if sparse.issparse(X) or isinstance(X, str | Mapping) or is_graph(X) or not np.iterable(X):
+    if sparse.issparse(X) or isinstance(X, str | Mapping) or is_graph(X) or is_atoms(X) or not np.iterable(X):
         raise TypeError(
             f"X must be a sequence of samples, not a {type(X).__name__}; for one sample, pass [X]"
         )
@@ -58,7 +59,11 @@ def for_kernels(samples: Samples, masked: float | None) -> Samples:
 
 def _plain(sample: object, masked: float | None) -> Numbers | None:
     try:
-        array = None if isinstance(sample, Iterator) else open_array(sample, "a sample", masked)
+        array = (
+            None
+            if isinstance(sample, Iterator) or is_atoms(sample)
+            else open_array(sample, "a sample", masked)
+        )
     except (ValueError, TypeError):
         return None  # The general path raises this again, with the sample's index.
     if not isinstance(array, np.ndarray):

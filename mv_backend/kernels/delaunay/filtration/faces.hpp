@@ -1,4 +1,4 @@
-// Lists the faces of some simplices, each once. In a periodic box, translates count as one simplex.
+// Lists the faces of some simplices, each once. In a periodic cell, translates count as one simplex.
 #pragma once
 
 #include <array>
@@ -8,7 +8,7 @@
 namespace mv {
 
 // A vertex of the triangulation as a sortable number: its number in the piece in the high half, and its
-// copy of the box in the low half. Translating a simplex adds the same to all its codes.
+// copy of the cell in the low half. Translating a simplex adds the same to all its codes.
 using Code = std::uint64_t;
 inline Index number_of(Code code) { return static_cast<Index>(code >> 32); }
 inline Index copy_of(Code code) { return static_cast<Index>(code); }

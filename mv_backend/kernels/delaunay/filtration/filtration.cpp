@@ -1,5 +1,3 @@
-#include <stdexcept>
-
 #include "common/components.hpp"
 #include "delaunay/filtration/intervals.hpp"
 #include "delaunay/mesh/excerpt.hpp"
@@ -11,12 +9,13 @@ namespace {
 template <int D>
 class Builder {
  public:
-  explicit Builder(const Job& job) : job_(job), cloud_(job.table, job.box) {}
+  explicit Builder(const Job& job) : job_(job), cloud_(job.table, job.period) {}
 
   Filtration build() {
     const Surroundings<D> around(cloud_);
-    std::optional<Excerpt<D>> excerpt(std::in_place, cloud_, around.places, 1, around.margin);
-    if (cloud_.is_periodic()) {
+    std::optional<Excerpt<D>> excerpt(std::in_place, cloud_, around.places, cloud_.period.reach,
+                                      around.margin);
+    if (cloud_.period.is_periodic()) {
       cloud_.build_tree();
       excerpt->settle_stars([&](Index v) { return v != kFar && v <= cloud_.size() && is_member(v - 1); });
     }
@@ -30,7 +29,6 @@ class Builder {
     if (corners == 3) descend_from(top_simplices<3>());
     if constexpr (D == 3)
       if (corners == 4) descend_from(top_simplices<4>());
-    if (cloud_.is_periodic()) check_simplicial();
     return std::move(out_);
   }
 
@@ -78,8 +76,8 @@ class Builder {
     for (const bool wanted : {true, false}) {
       for (Index point = 0; point < cloud_.size(); ++point) {
         if (is_vertex[point] != wanted) continue;
-        numbers[point] = static_cast<Index>(labels_.size());
-        labels_.push_back(job_.table.label(cloud_.rows[point]));
+        numbers[point] = static_cast<Index>(rows_.size());
+        rows_.push_back(cloud_.rows[point]);
         if (wanted) out_.rows.push_back(cloud_.rows[point]), vertices_.push_back({point + 1});
       }
     }
@@ -103,7 +101,7 @@ class Builder {
         order(0, 1), order(1, 2), order(0, 1);
       else
         order(0, 1), order(2, 3), order(0, 2), order(1, 3), order(1, 2);
-      if (copy_of(codes_[v[0]]) == Cloud<D>::kCentral) keys[c] = number_of(codes_[v[0]]);
+      if (copy_of(codes_[v[0]]) == cloud_.period.central) keys[c] = number_of(codes_[v[0]]);
     }
     const Buffer<Index> kept =
         group_by(keys.size(), members, [&](Index c) { return keys[c]; }, out_.layers[N - 1].starts);
@@ -129,25 +127,26 @@ class Builder {
       }
       descend_from(std::move(vertices_), above..., simplices);
     } else {
-      const bool prunes = cloud_.is_periodic() && job_.bound < kInfinity;
-      Intervals<D> intervals(job_, sites_, codes_, labels_, cloud_.spread > 0, prunes, out_);
-      ((intervals.claim(above), above = {}), ...);
+      const bool is_periodic = cloud_.period.is_periodic(), prunes = is_periodic && job_.bound < kInfinity;
+      const Names<D> names(job_, cloud_.period, sites_, codes_, rows_);
+      Intervals<D> intervals(job_, sites_, codes_, names, cloud_.spread > 0, prunes, out_);
+      const auto claim = [&](auto& level) {
+        intervals.claim(level);
+        if constexpr (std::is_same_v<decltype(level), Simplices<2>&>)
+          if (is_periodic) name_edges(level, names);
+        level = {};
+      };
+      (claim(above), ...);
       intervals.claim(simplices);
     }
   }
 
-  // A simplex is determined by its edges, so it is enough that no edge is a loop or has a twin.
-  void check_simplicial() {
-    const Layer& edges = out_.layers[1];
-    Buffer<Index> seen_from(out_.rows.size(), kNone);
-    for (Index v = 0; v < seen_from.size(); ++v) {
-      seen_from[v] = v;
-      for (std::size_t e = edges.starts[v]; e < edges.starts[v + 1]; ++e)
-        if (edges.partners[e] != kAbsent && std::exchange(seen_from[edges.faces[2 * e]], v) == v)
-          throw std::invalid_argument(
-              "the box is too small for its points: point " + std::to_string(labels_[v]) +
-              " has the same neighbour in two directions, so the complex would not be simplicial. Repeat the "
-              "points in a box that is two or three times as large, or lower max_alpha_square");
+  void name_edges(const Simplices<2>& edges, const Names<D>& names) {
+    for (Index e = 0; e < edges.size(); ++e, pulse_.tick()) {
+      const Index addend = out_.layers[1].partners[e] == kAbsent ? 0 : names.addend(edges[e]);
+      if (!addend) continue;
+      if (out_.addends.empty()) out_.addends.assign(edges.size(), 0);
+      out_.addends[e] = addend;
     }
   }
 
@@ -156,7 +155,7 @@ class Builder {
   Buffer<Cell> cells_;
   Buffer<Site<D>> sites_;
   Buffer<Code> codes_;
-  Buffer<Index> labels_;  // By number in the piece.
+  Buffer<Index> rows_;  // In the table, by number in the piece.
   Simplices<1> vertices_;
   Filtration out_;
   Pulse pulse_;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/matched.hpp"
+#include "delaunay/geometry/period.hpp"
 #include "delaunay/mesh/curve.hpp"
 
 namespace mv {
@@ -9,7 +10,9 @@ namespace mv {
 struct Job {
   Table table;  // The members, and then at least all their neighbours.
   int axes;
-  const double* box;
+  PeriodTable period;
+  const double* homes;  // The points before the piece moved them around the cell.
+  std::size_t labels;   // The size of the whole cloud.
   std::size_t members;
   // If not null, a member counts only if edges among the members join it to one of these. The others are
   // hidden by points that the table lacks.
@@ -29,7 +32,7 @@ struct Layer {
 struct Filtration {
   Buffer<Index> rows;  // Of the vertices, in the table.
   std::vector<Layer> layers;
-  Buffer<Index> sources;
+  Buffer<Index> sources, addends;
 };
 
 Filtration filtration_of(const Job& job);

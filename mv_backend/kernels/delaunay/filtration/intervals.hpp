@@ -5,7 +5,7 @@
 // down in dimension, a simplex that no interval has claimed is the top of its own.
 #pragma once
 
-#include "delaunay/filtration/faces.hpp"
+#include "delaunay/filtration/names.hpp"
 #include "delaunay/geometry/spheres.hpp"
 
 namespace mv {
@@ -13,13 +13,13 @@ namespace mv {
 template <int D>
 class Intervals {
  public:
-  // `labels` are by number in the piece. With `prunes`, matched simplices beyond the bound become absent too.
-  Intervals(const Job& job, const Buffer<Site<D>>& sites, const Buffer<Code>& codes,
-            const Buffer<Index>& labels, bool weighted, bool prunes, Filtration& out)
+  // With `prunes`, matched simplices beyond the bound become absent too.
+  Intervals(const Job& job, const Buffer<Site<D>>& sites, const Buffer<Code>& codes, const Names<D>& names,
+            bool weighted, bool prunes, Filtration& out)
       : job_(job),
         sites_(sites),
         codes_(codes),
-        labels_(labels),
+        names_(names),
         weighted_(weighted),
         prunes_(prunes),
         out_(out) {}
@@ -76,7 +76,11 @@ class Intervals {
       if (Index& partner = out_.layers[q].partners[facet]; partner == kNone)
         partner = kAbsent, optional = last;
     }
-    const bool is_listed = !(optional & ~guards) | !job_.matched;
+    bool is_listed = !(optional & ~guards) | !job_.matched;
+    // A vertex is no free face of an edge to its own copy.
+    if (weighted_ && corners_in(optional) == N - 1)
+      for (std::size_t i = 1; i < N; ++i)
+        is_listed |= number_of(codes_[vertices[i]]) == number_of(codes_[vertices[i - 1]]);
     const bool is_present =
         !(guards & ~optional) & (static_cast<int>(N - 1 - corners_in(optional)) <= job_.top);
     return {optional, guards, is_present, is_listed, static_cast<bool>(is_present & (is_listed | prunes_))};
@@ -117,8 +121,7 @@ class Intervals {
 
   template <std::size_t N>
   void note_source(Index q, Index face, std::array<Index, N> top) {
-    for (Index& v : top) v = labels_[number_of(codes_[v])];
-    std::sort(top.begin(), top.end());
+    top = names_.of(top);
     out_.sources.append({q, face}), out_.sources.append(top.data(), top.data() + N);
     out_.sources.pad(kMostCorners - N, kNone);
   }
@@ -126,7 +129,7 @@ class Intervals {
   const Job& job_;
   const Buffer<Site<D>>& sites_;
   const Buffer<Code>& codes_;
-  const Buffer<Index>& labels_;
+  const Names<D>& names_;
   bool weighted_, prunes_;
   Filtration& out_;
   Pulse pulse_;

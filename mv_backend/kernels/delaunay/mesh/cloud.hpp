@@ -1,24 +1,20 @@
 // Distinct points in the order of a curve, their periodic copies, and a tree of boxes over them.
 #pragma once
 
+#include "delaunay/geometry/period.hpp"
 #include "delaunay/geometry/predicates.hpp"
-#include "delaunay/geometry/reach.hpp"
 #include "delaunay/mesh/curve.hpp"
 
 namespace mv {
 
-// A point of the cloud in one copy of the box. A copy's number has a digit for each axis: its shift plus
-// kMostShift. Neighbours are at most one box apart, so two shifts reach the neighbours of any neighbour.
+// A point of the cloud in one copy of the periodic cell.
 struct Place {
   Index point, copy;
 };
-constexpr int kMostShift = 2, kShifts = 2 * kMostShift + 1;
 
 template <int D>
 class Cloud {
  public:
-  static constexpr Index kCopies = D == 2 ? kShifts * kShifts : kShifts * kShifts * kShifts;
-  static constexpr Index kCentral = kCopies / 2;
   static constexpr Index kLeafPoints = 24;  // Scanning this many is about as quick as descending further.
 
   struct Node {
@@ -27,8 +23,7 @@ class Cloud {
     Index first, count;  // A leaf's points. Other nodes have no count, and the children first and first + 1.
   };
 
-  // `box` has a side for each axis, or 0 if it is open. Shifted coordinates must be exact.
-  Cloud(const Table& table, const double* box) {
+  Cloud(const Table& table, const PeriodTable& cell) : period(cell) {
     Curve<D> curve(table);
     rows = std::move(curve.rows), splits_ = std::move(curve.splits);
     sites.resize(rows.size());
@@ -36,25 +31,22 @@ class Cloud {
       std::copy_n(table.coordinates + std::size_t{rows[i]} * D, D, sites[i].x);
       sites[i].weight = table.weight(rows[i]);
     }
-    std::copy_n(box, D, sides.begin());
     bounds = enclose(0, size());
     for (const Site<D>& site : sites) spread = std::max(spread, bounds.heaviest - site.weight);
-    for (int k = 0; k < D; ++k) diameter += bounds.high[k] - bounds.low[k] + 2 * kMostShift * sides[k];
+    for (int k = 0; k < D; ++k) {
+      diameter += bounds.high[k] - bounds.low[k];
+      for (const double x : period.vectors[k]) diameter += 4 * period.reach * std::abs(x);
+    }
+    lowest = bounds.low, highest = bounds.high;
+    if (period.is_skew) measure_heights();
     choose_frame();
   }
 
   Index size() const { return static_cast<Index>(sites.size()); }
-  bool is_periodic() const { return *std::max_element(sides.begin(), sides.end()) > 0; }
-
-  static Index stride(int axis) { return axis == 0 ? 1 : axis == 1 ? kShifts : kShifts * kShifts; }
-  static int shift(Index copy, int axis) {
-    return static_cast<int>(copy / stride(axis) % kShifts) - kMostShift;
-  }
 
   Site<D> at(Place place) const {
-    Site<D> site = sites[place.point];
-    for (int k = 0; k < D && place.copy != kCentral; ++k) site.x[k] += shift(place.copy, k) * sides[k];
-    return site;
+    const Site<D>& site = sites[place.point];
+    return place.copy == period.central ? site : period.moved(site, period.shifts(place.copy));
   }
 
   void build_tree() {
@@ -64,8 +56,10 @@ class Cloud {
 
   Buffer<Site<D>> sites;
   Buffer<Index> rows;  // In the table.
-  Vector<D> sides;
+  Period<D> period;
   Node bounds;
+  Vector<D> lowest, highest;        // Of the heights.
+  double slop = 0;                  // Above the rounding error of any height.
   double diameter = 0, spread = 0;  // Bounds on any distance, also between copies, and on any gap in weight.
   // A first simplex. If the points span too few dimensions, `apexes` complete it, and every cell is then a
   // simplex of the flat triangulation joined with them.
@@ -75,6 +69,18 @@ class Cloud {
   Buffer<Index> parents, leaves;  // By node, and by point.
 
  private:
+  void measure_heights() {
+    lowest.fill(kInfinity), highest.fill(-kInfinity);
+    for (const Site<D>& site : sites) {
+      const Vector<D> at = period.heights(site.x);
+      for (int k = 0; k < D; ++k)
+        lowest[k] = std::min(lowest[k], at[k]), highest[k] = std::max(highest[k], at[k]);
+    }
+    // The centre of a sphere may be 2^20 diameters away.
+    slop = 0x1p-26 * diameter;
+    for (int k = 0; k < D; ++k) slop += 0x1p-46 * std::abs(bounds.low[k]);
+  }
+
   Node enclose(Index first, Index end) const {
     Node node{{}, {}, -kInfinity, first, end - first};
     node.low.fill(kInfinity), node.high.fill(-kInfinity);
@@ -120,9 +126,10 @@ class Cloud {
       return is_new;
     };
     for (Index i = 0; i < size() && chosen.size() <= D; ++i, pulse_.tick())
-      if (widens(sites[i])) frame.push_back({i, kCentral});
+      if (widens(sites[i])) frame.push_back({i, period.central});
     for (int k = 0; k < D; ++k)
-      if (const Place copy{0, kCentral + stride(k)}; sides[k] > 0 && widens(at(copy))) frame.push_back(copy);
+      if (const Place copy{0, period.central + period.strides[k]}; period.sides[k] > 0 && widens(at(copy)))
+        frame.push_back(copy);
     for (int k = 0; k < D; ++k) {
       Site<D> apex = sites[0];
       apex.x[k] = std::max(apex.x[k] + (diameter > 0 ? diameter : 1), std::nextafter(apex.x[k], kInfinity));

@@ -18,7 +18,7 @@ class Excerpt {
   using Cell = typename Mesh<D>::Cell;
 
   // Triangulates the `given` places, which become the vertices from 1 on. If `margin` is not negative, they
-  // must include all the points and copies that lie within it of the periodic box.
+  // must include all the points and copies that lie within it of the periodic cell.
   Excerpt(const Cloud<D>& cloud, const Buffer<Place>& given, int most_shift, double margin = -1)
       : mesh(cloud.spread > 0),
         cloud_(cloud),
@@ -148,11 +148,14 @@ class Excerpt {
   bool is_within_margin(const Ball<D>& ball, const Site<D>& origin) const {
     if (margin_ < 0) return false;
     double gap = kInfinity;
+    const Period<D>& period = cloud_.period;
+    const Vector<D> centre = period.heights(ball.centre.data()), at = period.heights(origin.x);
     for (int k = 0; k < D; ++k) {
-      if (cloud_.sides[k] == 0) continue;
-      gap = std::min(gap, ball.centre[k] - (-margin_ - origin.x[k]));
-      gap = std::min(gap, (cloud_.sides[k] + margin_ - origin.x[k]) - ball.centre[k]);
+      if (period.sides[k] == 0) continue;
+      gap = std::min(gap, centre[k] - (-margin_ - at[k]));
+      gap = std::min(gap, (period.sides[k] + margin_ - at[k]) - centre[k]);
     }
+    gap -= cloud_.slop;
     return gap > 0 && gap * gap > ball.limit + (cloud_.bounds.heaviest - origin.weight);
   }
 

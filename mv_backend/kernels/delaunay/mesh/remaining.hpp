@@ -1,4 +1,4 @@
-// The points of a cloud, in all copies of its box, that a triangulation has not taken yet.
+// The points of a cloud, in all copies of its cell, that a triangulation has not taken yet.
 #pragma once
 
 #include "delaunay/mesh/cloud.hpp"
@@ -8,8 +8,9 @@ namespace mv {
 template <int D>
 class Remaining {
  public:
-  // Copies up to `most_shift` boxes away count. The cloud must have its tree.
-  Remaining(const Cloud<D>& cloud, int most_shift) : cloud_(cloud), most_shift_(most_shift) {}
+  // Copies up to `most_shift` cells away count. The cloud must have its tree.
+  Remaining(const Cloud<D>& cloud, int most_shift)
+      : cloud_(cloud), most_shift_(most_shift), states_(cloud.period.copies) {}
 
   void take(Place place) {
     State* state = states(place.copy);
@@ -27,16 +28,16 @@ class Remaining {
   template <class Region>
   Place find(const Region& region, const Site<D>& origin) {
     int first[3] = {}, last[3] = {};
-    for (int k = 0; k < D; ++k)
-      if (cloud_.sides[k] > 0) shifts_to_try(region, origin, k, first[k], last[k]);
+    const Period<D>& period = cloud_.period;
+    if (!period.is_periodic()) return search(region, origin, period.central).place;
+    shifts_to_try(region, origin, first, last);
     Found best;
     for (int z = first[2]; z <= last[2]; ++z)
       for (int y = first[1]; y <= last[1]; ++y)
         for (int x = first[0]; x <= last[0]; ++x) {
-          const int shift[3] = {x, y, z};
-          Site<D> moved = origin;
-          for (int k = 0; k < D; ++k) moved.x[k] -= shift[k] * cloud_.sides[k];
-          const Found found = search(region, moved, Cloud<D>::kCentral + x + kShifts * (y + kShifts * z));
+          typename Period<D>::Shifts by{x, y};
+          if constexpr (D == 3) by[2] = z;
+          const Found found = search(region, period.moved(origin, by, -1), period.copy(by));
           if (found.depth < best.depth) best = found;
         }
     return best.place;
@@ -64,15 +65,21 @@ class Remaining {
   }
 
   template <class Region>
-  void shifts_to_try(const Region& region, const Site<D>& origin, int k, int& first, int& last) const {
-    first = -most_shift_, last = most_shift_;
+  void shifts_to_try(const Region& region, const Site<D>& origin, int* first, int* last) const {
+    const Period<D>& period = cloud_.period;
+    for (int k = 0; k < D; ++k)
+      if (period.sides[k] > 0) first[k] = -most_shift_, last[k] = most_shift_;
     if constexpr (std::is_same_v<Region, Ball<D>>) {
-      const double room = region.limit + (cloud_.bounds.heaviest - origin.weight), side = cloud_.sides[k];
-      const auto misses = [&](double gap) { return gap > 0 && gap * gap > room; };
-      while (first <= last && misses(region.centre[k] - (cloud_.bounds.high[k] + first * side - origin.x[k])))
-        ++first;
-      while (first <= last && misses((cloud_.bounds.low[k] + last * side - origin.x[k]) - region.centre[k]))
-        --last;
+      const double room = region.limit + (cloud_.bounds.heaviest - origin.weight), slop = cloud_.slop;
+      const auto misses = [&](double gap) { return gap > slop && (gap - slop) * (gap - slop) > room; };
+      const Vector<D> centre = period.heights(region.centre.data()), at = period.heights(origin.x);
+      for (int k = 0; k < D; ++k) {
+        const double side = period.sides[k];
+        while (first[k] <= last[k] && misses(centre[k] - (cloud_.highest[k] + first[k] * side - at[k])))
+          ++first[k];
+        while (first[k] <= last[k] && misses((cloud_.lowest[k] + last[k] * side - at[k]) - centre[k]))
+          --last[k];
+      }
     }
   }
 
@@ -121,7 +128,7 @@ class Remaining {
 
   const Cloud<D>& cloud_;
   int most_shift_;
-  Buffer<State> states_[Cloud<D>::kCopies];
+  std::vector<Buffer<State>> states_;  // By copy.
   Buffer<Index> stack_;
 };
 

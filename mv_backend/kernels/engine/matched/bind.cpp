@@ -9,8 +9,9 @@ namespace {
 
 using Arrays = std::tuple<In<Index>, In<Index>, In<Index>, In<Index>, In<double>>;
 
-Reduce reduce_matched(const std::vector<Arrays>& arrays, In<Index> sources, In<std::int32_t> labels,
-                      In<bool> shared, int max_dim, bool relations, std::size_t width, std::int64_t prime) {
+Reduce reduce_matched(const std::vector<Arrays>& arrays, In<Index> sources, In<Index> addends,
+                      std::int32_t size, In<std::int32_t> labels, In<bool> shared, int max_dim,
+                      bool relations, std::size_t width, std::int64_t prime) {
   const GilRelease release;
   const Shape shape = simplicial_shape(max_dim, relations, width);
   const Field field(prime);
@@ -26,8 +27,13 @@ Reduce reduce_matched(const std::vector<Arrays>& arrays, In<Index> sources, In<s
                  values.data(), partners.size(), critical.size(), q + 1 == arrays.size()};
     kept->insert(kept->end(), {starts, faces});
   }
+  require(
+      !addends.size() || (size > 0 && arrays.size() > 1 && addends.size() == std::get<2>(arrays[1]).size()),
+      "the layers are ragged");
+  kept->push_back(addends);
   MatchedGradient gradient(std::move(layers), kept, read_vertices(labels, shared),
                            {sources.data(), sources.data() + sources.size()}, width, field);
+  if (addends.size() && shape.top() > 0) gradient.name_copies(addends.data(), size);
   return std::make_unique<MorseReduction<MatchedGradient>>(std::move(gradient), shape, field);
 }
 

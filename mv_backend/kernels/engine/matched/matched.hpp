@@ -1,4 +1,4 @@
-// A simplicial complex that comes with its gradient, in the tables of common/matched.hpp.
+// A triangulation that comes with its gradient, in the tables of common/matched.hpp.
 #pragma once
 
 #include <map>
@@ -49,6 +49,13 @@ class MatchedGradient : public Gradient {
       const Index *first = row + 2, *end = std::find(first, row + kSourceWidth, kNone);
       if (static_cast<std::size_t>(end - first) <= width) sources_[{row[0], row[1]}].assign(first, end);
     }
+  }
+
+  // For a complex with edges whose ends do not tell them apart. Labels are below `size`.
+  void name_copies(const Index* addends, std::int32_t size) {
+    addends_ = addends, size_ = size, is_tangled_.resize(layers_[0].count);
+    for (Index edge = 0; edge < layers_[1].count; ++edge)
+      if (addends[edge]) is_tangled_[face(1, edge, 0)] = is_tangled_[face(1, edge, 1)] = true;
   }
 
   Match match(int q, Cell cell) const {
@@ -118,9 +125,15 @@ class MatchedGradient : public Gradient {
   }
 
   bool encode(int q, Cell cell, std::int32_t* row) const {
+    Cell rest = cell;
     for (int k = q; k >= 0; --k) {
-      row[k] = vertices_.labels[last_vertex(k, cell)];
-      if (k) cell = face(k, cell, k);
+      row[k] = vertices_.labels[last_vertex(k, rest)];
+      if (k) rest = face(k, rest, k);
+    }
+    if (addends_) {
+      const auto first = static_cast<int>(std::min_element(row, row + q + 1) - row);
+      for (int k = 0; k <= q; ++k)
+        if (k != first) row[k] += static_cast<std::int32_t>(addends_[edge_between(q, cell, first, k)]);
     }
     return sort_with_parity(row, q + 1);
   }
@@ -128,8 +141,13 @@ class MatchedGradient : public Gradient {
   bool decode(int q, const std::int32_t* row, Cell& cell) {
     if (q >= static_cast<int>(kMostCorners) || !layers_[q].count) not_in_piece();
     Index corners[kMostCorners] = {};
-    for (int k = 0; k <= q; ++k) corners[k] = vertices_.position(row[k]);
+    bool is_tangled = false;
+    for (int k = 0; k <= q; ++k) {
+      corners[k] = vertices_.position(addends_ ? row[k] % size_ : row[k]);
+      is_tangled |= addends_ && is_tangled_[corners[k]];
+    }
     const bool flipped = sort_with_parity(corners, q + 1);
+    if (q && is_tangled) return search(q, corners[0], row, cell);
     cell = corners[0];
     for (int k = 1; k <= q; ++k) {
       Index next = layers_[k].starts[corners[0]];
@@ -186,6 +204,25 @@ class MatchedGradient : public Gradient {
     return count;
   }
 
+  Cell edge_between(int q, Cell cell, int a, int b) const {
+    for (int k = q; k >= 0; --k)
+      if (k != a && k != b) cell = face(q--, cell, k);
+    return cell;
+  }
+
+  // As `decode`, by trying each simplex that starts at a vertex.
+  bool search(int q, Index vertex, const std::int32_t* row, Cell& cell) const {
+    std::int32_t wanted[kMostCorners] = {}, name[kMostCorners] = {};
+    std::copy_n(row, q + 1, wanted);
+    const bool is_turned = sort_with_parity(wanted, q + 1);
+    for (cell = layers_[q].starts[vertex]; cell < layers_[q].starts[vertex + 1]; ++cell) {
+      if (states_[q][cell] == kAbsent) continue;
+      const bool flipped = encode(q, cell, name);
+      if (std::equal(name, name + kMostCorners, wanted)) return flipped != is_turned;
+    }
+    not_in_piece();
+  }
+
   Cell last_vertex(int q, Cell cell) const {
     for (; q > 0; --q) cell = face(q, cell, 0);
     return cell;
@@ -196,6 +233,9 @@ class MatchedGradient : public Gradient {
   Vertices vertices_;
   std::vector<Buffer<Index>> states_, heights_;
   std::map<std::pair<Index, Index>, std::vector<std::int32_t>> sources_;
+  const Index* addends_ = nullptr;
+  std::int32_t size_ = 0;
+  std::vector<bool> is_tangled_;  // Whether a vertex has an edge with an addend.
   Buffer<Cell> path_;
   Buffer<Step> region_;
   Field field_;
