@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.model_selection import StratifiedKFold, cross_val_score
 from sklearn.neighbors import KNeighborsClassifier
-from sklearn.pipeline import make_pipeline, make_union
+from sklearn.pipeline import make_union
 
 import mv_backend as mv
 from mv_backend.adapters.sklearn import (
@@ -50,21 +50,23 @@ def squared_length(bar):
 
 
 forest = RandomForestClassifier(random_state=0)
+radii = [0, 0.15]  # A range that is learnt would stretch to the few largest holes.
 vectors = make_union(
-    Landscape(resolution=30),
-    Silhouette(squared_length, resolution=30),
-    BettiCurve(resolution=30),
-    PersistenceImage(bandwidth=0.01, weight=lambda point: point[1], resolution=[10, 10]),
+    Landscape(resolution=30, sample_range=radii),
+    Silhouette(squared_length, resolution=30, sample_range=radii),
+    BettiCurve(resolution=30, sample_range=radii),
+    PersistenceImage(0.005, weight=lambda point: point[1], resolution=[10, 10], im_range=[0, 0.05, 0, 0.1]),
     PersistenceStatistics(),
 )
 
 
 def contenders(orbits):
-    """A model, and what it is given. Only what learns from the data is left to be fitted in each fold."""
-    holes = CechPersistence(homology_dimensions=1, n_jobs=2, min_persistence=0.015).fit_transform(orbits)
-    distances = mv.pairwise_distances(holes, metric="wasserstein", order=2, n_jobs=2)
+    """A model, and what it is given. No description learns from the data, so each serves all the folds."""
+    holes = CechPersistence(homology_dimensions=1, n_jobs=2).fit_transform(orbits)
+    lasting = [bars[bars[:, 1] - bars[:, 0] > 0.015] for bars in holes]  # Few bars are quick to compare.
+    distances = mv.pairwise_distances(lasting, metric="wasserstein", order=2, n_jobs=2)
     return {
-        "vectors of H1": (make_pipeline(vectors, forest), holes),
+        "vectors of H1": (forest, vectors.fit_transform(holes)),
         "distances of H1": (KNeighborsClassifier(metric="precomputed"), distances),
         "neighbour distances": (forest, neighbour_distances(orbits)),
         "counts on a grid": (forest, counts_on_a_grid(orbits)),
