@@ -17,6 +17,7 @@ nav:
   - Crystals and periodic cells: periodic.md
   - Machine learning: learning.md
   - Feature vectors: vectors.md
+  - Maps between filtrations: maps.md
   - Betti matching and losses: losses.md
   - Where a bar lives: cycles.md
   - Pictures and examples: pictures.md

@@ -86,8 +86,8 @@ def cycles(path: Path) -> None:
     figure.savefig(path, dpi=90, bbox_inches="tight")
 
 
-def pages(path: Path) -> None:
-    script = HERE.parents[1] / "examples" / "extension_problem.py"
+def by_example(name: str, path: Path) -> None:
+    script = HERE.parents[1] / "examples" / name
     subprocess.run([sys.executable, script, "--output", path], check=True, stdout=subprocess.DEVNULL)
 
 
@@ -96,7 +96,12 @@ if __name__ == "__main__":
     parser.add_argument("folder", nargs="?", type=Path, default=HERE, help="where to save them")
     parser.add_argument("--teapot", type=Path, help="an .npz with the scan as `volume`, for teapot.png")
     arguments = parser.parse_args()
-    pictures = {"overview": overview, "cycles": cycles, "pages": pages}
+    pictures = {
+        "overview": overview,
+        "cycles": cycles,
+        "pages": partial(by_example, "extension_problem.py"),
+        "matching": partial(by_example, "subsample_loops.py"),
+    }
     if arguments.teapot:
         pictures["teapot"] = partial(teapot, scan=arguments.teapot)
     for name, draw in pictures.items():

@@ -82,7 +82,7 @@ class InducedMap:
         are matched first, as in the induced matching of Bauer and Lesnick.
         """
         f = self[d]
-        return induced_matching(f.domain.bars, self.image[d], f.codomain.bars)
+        return induced_matching(f.domain.bars, self._paired[d].image(), f.codomain.bars)
 
     def __repr__(self) -> str:
         bars = ", ".join(f"{d}: {len(f.domain):,} -> {len(f.codomain):,}" for d, f in enumerate(self))

@@ -1,4 +1,4 @@
-"""Pictures of diagrams, cycles, covers, pages and extensions. They need the ``plot`` extra.
+"""Pictures of diagrams, cycles, covers, pages, extensions and maps. They need the ``plot`` extra.
 
 Each function draws on the matplotlib axes ``ax``, or on a new figure, and returns the axes.
 """
@@ -12,6 +12,7 @@ from ._cycle import cycle, features  # noqa: E402
 from ._diagram import diagram  # noqa: E402
 from ._extension import extension  # noqa: E402
 from ._locality import locality  # noqa: E402
+from ._matching import matching  # noqa: E402
 from ._page import page  # noqa: E402
 
-__all__ = ["cover", "cycle", "diagram", "extension", "features", "locality", "page"]
+__all__ = ["cover", "cycle", "diagram", "extension", "features", "locality", "matching", "page"]

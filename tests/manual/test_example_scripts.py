@@ -100,3 +100,9 @@ def test_glass(run, tmp_path_factory):
     table.write_text("\n".join(f"{k % 4} {k // 4 % 4} {k // 16}" for k in range(64)))
     printed = run(str(table), "--box", "4", "--radius", "0.6")
     assert "126 rings, 126 of them closed" in printed and "63 other voids, 0 of them closed" in printed
+
+
+def test_subsample_loops(run):
+    printed = run("--output", "loops.png", pictures=["loops.png"])
+    assert "have 3 loops, and 170 of them have 3" in printed and printed.count("Kept") == 2
+    assert "Lost: the loop around (2.3, -1.0)" in printed and "Made up: the loop around (4." in printed
