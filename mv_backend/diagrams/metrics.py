@@ -24,6 +24,10 @@ class Metric(NamedTuple):
     #: The work for a pair of diagrams: so much for each of their bars, and for each pair of their bars.
     bar_work: float
     pair_work: float = 0.0
+    #: More blocks even out the workers' loads, but each block prepares its diagrams anew.
+    blocks_per_worker: int = 8
+    #: The same values, sooner, where each diagram is compared with many.
+    for_wide: "Metric | None" = None
 
     def block(self, rows: Batch, columns: Batch | None) -> Floats:
         """The matrix between `rows` and `columns`, or among `rows`."""
@@ -62,7 +66,9 @@ def sliced_wasserstein(num_directions: int = 50, angles: ArrayLike | None = None
     turns = real_array(angles, "angles")
     if turns.ndim != 1 or not len(turns) or not np.isfinite(turns).all():
         raise ValueError(f"angles must be a sequence of at least one finite number, not {angles!r}")
-    return Metric("sliced_block", (np.column_stack([np.cos(turns), np.sin(turns)]),), 0.02 * len(turns))
+    lines = np.column_stack([np.cos(turns), np.sin(turns)])
+    sweeps = Metric("sliced_block", (lines, True), 0.006 * len(lines), blocks_per_worker=2)
+    return Metric("sliced_block", (lines, False), 0.02 * len(lines), blocks_per_worker=4, for_wide=sweeps)
 
 
 def scale_space(bandwidth: float) -> Metric:

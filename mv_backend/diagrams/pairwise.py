@@ -14,10 +14,12 @@ from . import metrics
 from .bars import Batch, read_batch
 from .metrics import Metric
 
-#: A block has at least this much work, 1 ms, and each worker gets up to this many, to even them out.
-BLOCK_WORK, BLOCKS_PER_WORKER = 1e4, 8
+#: A block has at least this much work, 1 ms.
+BLOCK_WORK = 1e4
 #: A block beyond this work, 1 s, is split even for one worker, so that a progress bar moves.
 MOST_WORK = 1e7
+#: A matrix is wide from this many rows and columns. Its blocks have no say, so `n_jobs` changes no digit.
+WIDE = 48
 
 
 def pairwise_distances(
@@ -76,12 +78,12 @@ def scale_space_sums(diagrams: Any, others: Any, bandwidth: float, n_jobs: int |
 def _matrix(metric: Metric, diagrams: Any, others: Any, n_jobs: int | None, progress: bool | str) -> Floats:
     rows = read_batch(diagrams)
     columns = None if others is None or others is diagrams else read_batch(others, "others")
-    work, n_workers = metric.work(rows, columns), count_workers(n_jobs)
-    count = max(
-        1 if n_workers == 1 else min(work / BLOCK_WORK, BLOCKS_PER_WORKER * n_workers), work / MOST_WORK
-    )
     matrix = np.empty((len(rows), len(rows if columns is None else columns)))
-    places = _blocks(rows, columns, max(count, 1)) if matrix.size else []
+    if metric.for_wide is not None and min(matrix.shape) >= WIDE:
+        metric = metric.for_wide
+    work, n_workers = metric.work(rows, columns), count_workers(n_jobs)
+    shared = 1 if n_workers == 1 else min(work / BLOCK_WORK, metric.blocks_per_worker * n_workers)
+    places = _blocks(rows, columns, max(shared, work / MOST_WORK, 1)) if matrix.size else []
 
     def task(down: slice, across: slice) -> Task:
         def cut() -> tuple[Batch, Batch | None]:

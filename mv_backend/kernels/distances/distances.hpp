@@ -41,9 +41,6 @@ struct Block {
   std::vector<double> values;
 };
 
-// The mean, over the directions (cosine, sine), of the distance between the projections.
-void sliced(Block& block, const double* directions, std::size_t count);
-
 // The sum of exp(-|p - q|² / (2 bandwidth²)) over the finite bars, less the same for the mirror image of q.
 void scale_space(Block& block, double bandwidth);
 

@@ -1,4 +1,4 @@
-// mv_backend._distances: distances between diagrams, for one pair or for a block of a matrix.
+// mv_backend.kernels._distances: distances between diagrams, for one pair or for a block of a matrix.
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 
@@ -7,6 +7,7 @@
 #include "common/interrupt.hpp"
 #include "common/python.hpp"
 #include "distances/distances.hpp"
+#include "distances/sliced.hpp"
 
 void mv::check_interrupt() { ask_python_whether_to_stop(); }
 
@@ -58,9 +59,9 @@ Out<double> wasserstein_block(Batch diagrams, std::optional<Batch> others, doubl
   });
 }
 
-Out<double> sliced_block(Batch diagrams, std::optional<Batch> others, Table directions) {
+Out<double> sliced_block(Batch diagrams, std::optional<Batch> others, Table directions, bool sweeps) {
   return fill_block(diagrams, others,
-                    [&](Block& block) { sliced(block, directions.data(), directions.shape(0)); });
+                    [&](Block& block) { sliced(block, directions.data(), directions.shape(0), sweeps); });
 }
 
 Out<double> scale_space_block(Batch diagrams, std::optional<Batch> others, double bandwidth) {
@@ -106,6 +107,6 @@ NB_MODULE(_distances, module) {
   using namespace mv::distances;
   module.def("match", &match, "a"_a, "b"_a, "order"_a, "norm"_a, "matching"_a);
   module.def("wasserstein_block", &wasserstein_block, "diagrams"_a, "others"_a.none(), "order"_a, "norm"_a);
-  module.def("sliced_block", &sliced_block, "diagrams"_a, "others"_a.none(), "directions"_a);
+  module.def("sliced_block", &sliced_block, "diagrams"_a, "others"_a.none(), "directions"_a, "sweeps"_a);
   module.def("scale_space_block", &scale_space_block, "diagrams"_a, "others"_a.none(), "bandwidth"_a);
 }

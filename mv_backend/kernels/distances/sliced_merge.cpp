@@ -1,7 +1,7 @@
-// The sliced Wasserstein distance (Carrière, Cuturi and Oudot), a direction at a time for a whole block.
+// The distances along lines for a narrow block: each pair merges its sorted projections.
 #include "common/lanes.hpp"
 #include "common/sort.hpp"
-#include "distances/distances.hpp"
+#include "distances/sliced.hpp"
 
 namespace mv::distances {
 namespace {
@@ -15,10 +15,7 @@ struct Place {
 Place place_at(double value) { return {value, ordered_bits(value)}; }
 
 // The clamp keeps an overflow from passing for the end of a list.
-Place finite_place(double value) {
-  constexpr double kMost = std::numeric_limits<double>::max() / 2;
-  return place_at(smaller(larger(value, -kMost), kMost));
-}
+Place finite_place(double value) { return place_at(in_range(value)); }
 
 // The sorted projections of some diagrams onto one line: of their bars, and of those bars' feet on the
 // diagonal. Each list stands between two infinities, so a merge from either end needs no other stop.
@@ -96,7 +93,7 @@ double compare(const Place* a, const Place* a_feet, std::size_t n, const Place* 
 
 }  // namespace
 
-void sliced(Block& block, const double* directions, std::size_t count) {
+void sum_by_merges(Block& block, const double* directions, std::size_t count) {
   const std::vector<Searchable> none;
   Projections rows(block.rows), others(block.is_symmetric() ? none : block.columns);
   const Projections& columns = block.is_symmetric() ? rows : others;
@@ -109,11 +106,6 @@ void sliced(Block& block, const double* directions, std::size_t count) {
       pulse.tick(n + m + 1);
     });
   }
-  block.for_entries(false, [&](std::size_t i, std::size_t j, double& value) {
-    value /= static_cast<double>(count);
-    if (!for_endless_gaps(block.rows[i], block.columns[j], [&](double gap) { value += gap; }))
-      value = kInfinity;
-  });
 }
 
 }  // namespace mv::distances
