@@ -59,6 +59,32 @@ def test_the_blocks_change_no_value(metric, options, others, monkeypatch):
         assert_array_equal(mv.pairwise_distances(DIAGRAMS, others, metric, n_jobs=3, **options), whole)
 
 
+@pytest.mark.parametrize("rows, columns", [(slice(None), None), (slice(50), slice(7, None))])
+def test_a_wide_sliced_matrix_has_the_distances_of_its_pairs(rows, columns, monkeypatch):
+    rng = np.random.default_rng(1)
+    diagrams = [bars for make in PAIRS.values() for n in (3, 40) for bars in make(rng, n, n + 5)]
+    diagrams += [
+        *DIAGRAMS,
+        diagrams[2][::-1],
+        [(0, 1e16), (0, 1)],
+        [(0, 1e16), (0, 2)],
+        [(-1e308, 1e308)] * 2,
+    ]
+    diagrams += [[(0, 1)], np.tile([0, 1], (9, 1)), [(1, 1)]]
+
+    def matrix(n_jobs=None):
+        others = columns and diagrams[columns]
+        return mv.pairwise_distances(diagrams[rows], others, "sliced_wasserstein", n_jobs, num_directions=8)
+
+    found = matrix()
+    assert min(found.shape) >= pairwise.WIDE
+    for most_work in (1e3, 30):
+        monkeypatch.setattr(pairwise, "MOST_WORK", most_work)
+        assert_array_equal(matrix(2), found)
+    monkeypatch.setattr(pairwise, "WIDE", np.inf)
+    assert_allclose(found, matrix(), rtol=1e-13, atol=0)
+
+
 def test_processes_give_the_same_matrices():
     expected = [mv.pairwise_distances(DIAGRAMS, None, metric, **options) for metric, options in METRICS]
     with parallel_config("loky", n_jobs=2):

@@ -79,6 +79,17 @@ def test_no_shorter_move_than_the_bottleneck_will_do(kind, sizes, p):
     assert not has_perfect_matching(lengths < (found if p == INF else found * (1 - 1e-14)))
 
 
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("power, lift", [(2, 0), (1, 0.3), (0.5, 0.01)])
+def test_the_bottleneck_where_every_bar_moves_far(power, lift, seed):
+    # Bars of one length come in no useful order, so the first matching is poor and needs waves.
+    rng = np.random.default_rng(seed)
+    a = rng.random((300, 1)) + [0, 4]
+    b = rng.random((300, 1)) ** power + [0, 4 + lift]
+    a, b = np.r_[a, scattered(rng, 10 * seed)], np.r_[b, scattered(rng, 20) + [0, 3 * (seed == 5)]]
+    assert not has_perfect_matching(square_of_lengths(a, b, INF) < checked(a, b, INF, INF))
+
+
 @settings(max_examples=300, deadline=None, derandomize=True)
 @given(*[st.lists(st.integers(0, 40), max_size=25)] * 2, st.sampled_from(NORMS))
 def test_bars_with_one_birth(first, second, p):

@@ -28,6 +28,11 @@ def test_a_cluster_gives_the_same_matrix(cluster, metric):
         (lambda batch: mv.wasserstein(*batch), 2, 200_000),
         (lambda batch: mv.bottleneck(*batch), 2, 400_000),
         (lambda batch: mv.sliced_wasserstein(*batch, 100_000), 2, 10_000),
+        (
+            lambda batch: mv.pairwise_distances(batch, None, "sliced_wasserstein", num_directions=5000),
+            48,
+            3000,
+        ),
         (lambda batch: scale_space_sums(batch, None, 1.0), 1, 100_000),
         (lambda batch: mv.pairwise_distances(batch, n_jobs=2), 1000, 130),
     ],

@@ -48,9 +48,12 @@ double in_units(Searchable& a, Searchable& b, const Cost& cost, Partners* partne
     if (partners) partners->assign(a.finite.size(), kNone);
     return larger(longest(a), longest(b));
   }
-  Covering of_a(a.finite, targets_of(b), cost), of_b(b.finite, targets_of(a), cost);
+  Covering of_a(a.finite, targets_of(a), targets_of(b), cost),
+      of_b(b.finite, targets_of(b), targets_of(a), cost);
   double radius = of_b.least_radius(of_a.least_radius(0));
-  radius = search(of_b, search(of_a, radius, longest(a)), longest(b));
+  radius = search(of_a, radius, longest(a));
+  of_b.adopt(of_a);
+  radius = search(of_b, radius, longest(b));
   if (partners) {
     of_a.test(radius), of_b.test(radius);
     *partners = combined(of_a.partners(), of_b.partners());

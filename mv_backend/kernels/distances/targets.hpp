@@ -7,10 +7,13 @@ namespace mv::distances {
 
 // The finite bars of a diagram, ready to be searched.
 struct Targets {
-  explicit Targets(const Bars& finite) : bars(in_cells(finite)), boxes(bars) {}
+  explicit Targets(const Bars& finite) : bars(in_cells(finite)), boxes(bars), places(bars.size()) {
+    for (Index k = 0; k < bars.size(); ++k) places[bars[k].row] = k;
+  }
 
   Bars bars;  // The `row` of each is its place among the finite bars.
   Boxes boxes;
+  std::vector<Index> places;  // Where each finite bar stands in `bars`.
 
  private:
   static Bars in_cells(Bars bars) {
@@ -37,6 +40,8 @@ class Subset {
       masks_[starts_[level + 1] - 1] =
           static_cast<std::uint16_t>(bits_below((boxes_.entries(level) - 1) % kGroup + 1));
   }
+
+  void clear() { std::fill(masks_.begin(), masks_.end(), std::uint16_t{0}); }
 
   void insert(std::size_t k) {
     for (std::size_t level = 0; level < boxes_.levels(); ++level, k /= kGroup)
