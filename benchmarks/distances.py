@@ -104,13 +104,16 @@ MATRICES = {
     "w-small": ("noise images", 80, 140, "wasserstein", W1, "pot topp"),
     "w-medium": ("alpha", 5, 2000, "wasserstein", W2, "hera pot"),
     "w-large": ("alpha", 2, 20_000, "wasserstein", W1, "hera"),
-    "w-components": ("H0 of Rips", 80, 140, "wasserstein", W2, "pot topp"),
-    "w-8-bit": ("8-bit, unlike", 3, 2000, "wasserstein", W1, "hera pot"),
-    "w-far": ("far from the diagonal", 3, 2000, "wasserstein", W2, "hera pot"),
+    "w-components": ("H0 of Rips", 50, 140, "wasserstein", W2, "pot topp"),
+    "w-8-bit": ("8-bit, unlike", 2, 2000, "wasserstein", W1, "hera pot"),
+    "w-far": ("far from the diagonal", 2, 2000, "wasserstein", W2, "hera pot"),
     "b-small": ("noise images", 80, 140, "bottleneck", {}, "gudhi topp"),
     "b-large": ("alpha", 3, 20_000, "bottleneck", {}, "gudhi"),
+    "b-components": ("H0 of Rips", 50, 140, "bottleneck", {}, "gudhi topp"),
+    "b-8-bit": ("8-bit, unlike", 2, 20_000, "bottleneck", {}, "gudhi"),
+    "b-far": ("far from the diagonal", 2, 5000, "bottleneck", {}, "gudhi"),
     "sliced": ("noise images", 200, 140, "sliced", {}, "gudhi"),
-    "scale-space": ("noise images", 80, 140, "scale space", {}, "gudhi"),
+    "scale-space": ("noise images", 50, 140, "scale space", {}, "gudhi"),
 }
 
 
@@ -127,12 +130,12 @@ def in_fresh_process(job: str, name: str, limit: float) -> tuple[float, np.ndarr
         return pool.apply_async(timed, (job, name)).get(limit)
 
 
-def race(job: str, runs: int, limit: float) -> bool:
+def race(job: str, runs: int, limit: float, with_peers: bool) -> bool:
     """Prints the times. Returns whether the values agree: to 1% with Hera's, and else to nine digits."""
     found = [in_fresh_process(job, "ours", limit) for _ in range(runs)]
     ours, agree = statistics.median(seconds for seconds, _ in found), True
     print(f"{job:13} ours  {ours:7.3f} s", flush=True)
-    for name in MATRICES[job][-1].split():
+    for name in MATRICES[job][-1].split() if with_peers else []:
         try:
             seconds, matrix = in_fresh_process(job, name, limit)
         except multiprocessing.TimeoutError:
@@ -169,12 +172,13 @@ def main() -> int:
     )
     parser.add_argument("--runs", type=int, default=3, help="of ours, whose median counts; a peer runs once")
     parser.add_argument("--limit", type=float, default=120, help="seconds for one run")
+    parser.add_argument("--alone", action="store_true", help="leave the peers out")
     args = parser.parse_args()
     if args.kinds:
         for bars in args.kinds:
             survey(bars)
         return 0
-    return not all([race(job, args.runs, args.limit) for job in args.jobs or MATRICES])
+    return not all([race(job, args.runs, args.limit, not args.alone) for job in args.jobs or MATRICES])
 
 
 if __name__ == "__main__":

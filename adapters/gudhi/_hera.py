@@ -22,6 +22,11 @@ def wasserstein_distance(
 ) -> float | tuple[float, Ints | None]:
     """The exact Wasserstein distance, whatever `delta` is. At an infinite distance the matching is None."""
     if not matching:
-        return mv.wasserstein(X, Y, order, internal_p)
-    distance, pairs = mv.wasserstein(X, Y, order, internal_p, matching=True)
+        return mv.wasserstein(X, Y, order, hera_norm(internal_p))
+    distance, pairs = mv.wasserstein(X, Y, order, hera_norm(internal_p), matching=True)
     return distance, None if distance == np.inf else pairs
+
+
+def hera_norm(internal_p: float) -> float:
+    """Hera also writes the largest-coordinate norm as -1."""
+    return np.inf if internal_p == -1 else internal_p

@@ -9,7 +9,9 @@ import mv_backend as mv
 from mv_backend._arrays import Floats
 from mv_backend._optional import require
 from mv_backend.adapters.gudhi._distances import warn_of_infinity
+from mv_backend.adapters.gudhi._hera import hera_norm
 from mv_backend.diagrams import Batch, read_batch, scale_space_sums
+from mv_backend.diagrams.metrics import check_bandwidth
 from mv_backend.inputs.scalars import check_integer
 
 
@@ -28,8 +30,7 @@ def pairwise_persistence_diagram_kernels(
 ) -> Floats:
     """The matrix of the sliced Wasserstein or the scale-space kernel. Any other goes to GUDHI."""
     if kernel == "sliced_wasserstein":
-        if not (bandwidth := kwargs["bandwidth"]) > 0:
-            raise ValueError(f"bandwidth must be a positive number, not {bandwidth!r}")
+        bandwidth = check_bandwidth(kwargs["bandwidth"])
         return np.exp(-_sliced(*_read(X, Y), n_jobs, kwargs["num_directions"]) / bandwidth)
     if kernel == "persistence_scale_space":
         return _scale_space(*_read(X, Y), n_jobs, **kwargs)
@@ -67,7 +68,7 @@ def _hera(
 ) -> Floats:
     if matching:
         raise ValueError("a matrix of distances has no room for matchings; leave out matching=True")
-    return mv.pairwise_distances(a, b, "wasserstein", n_jobs, order=order, internal_p=internal_p)
+    return mv.pairwise_distances(a, b, "wasserstein", n_jobs, order=order, internal_p=hera_norm(internal_p))
 
 
 def _pot(
@@ -107,6 +108,7 @@ def _scale_space(
         signs = np.concatenate([np.ones(len(bars)), np.where(bars[:, 0] == bars[:, 1], 1, -1), [0]])
         return signs @ kernel_approx.transform(np.concatenate([bars, bars[:, ::-1], [[0, 0]]]))
 
+    bandwidth = check_bandwidth(bandwidth)
     a, b = _each(_finite, a, b)
     if kernel_approx is not None:
         first = np.array([features(a[k]) for k in range(len(a))])

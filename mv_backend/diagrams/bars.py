@@ -124,7 +124,16 @@ def join_plain(tables: list[Any]) -> Floats | None:
 
 
 def _table(diagram: object, name: str) -> Floats:
-    bars = real_array(diagram, name)
+    if hasattr(diagram, "diagrams"):
+        raise ValueError(f"{name} is a whole result; give the bars of one dimension, as in .diagrams[1]")
+    try:
+        bars = real_array(diagram, name)
+    except ValueError as error:
+        if isinstance(diagram, list | tuple) and any(map(_is_nested, diagram)):
+            raise ValueError(
+                f"{name} must hold the births and deaths of one dimension, in shape (k, 2)"
+            ) from error
+        raise
     if bars.size == 0:
         return np.empty((0, 2))
     if bars.shape[1:] != (2,):
@@ -132,6 +141,11 @@ def _table(diagram: object, name: str) -> Floats:
             f"{name} must have shape (k, 2), with a birth and a death in each row, not {bars.shape}"
         )
     return bars
+
+
+def _is_nested(row: object) -> bool:
+    """Whether `row` is itself a diagram, or GUDHI's (dimension, (birth, death))."""
+    return getattr(row, "ndim", 0) == 2 or isinstance(row, tuple) and any(isinstance(x, tuple) for x in row)
 
 
 def _first_fault(bars: Floats) -> int | None:

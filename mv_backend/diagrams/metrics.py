@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,14 +45,28 @@ class Metric(NamedTuple):
 
 def check_exponent(value: object, name: str) -> float:
     """`value` as an order or a norm."""
-    if isinstance(value, bool) or not isinstance(value, int | float | numbers.Real) or not float(value) >= 1:
+    if not (number := _as_number(value)) >= 1:
         raise ValueError(f"{name} must be a number of at least 1, or inf, not {value!r}")
-    return float(value)
+    return number
+
+
+def check_bandwidth(value: object) -> float:
+    """`value` as the width of a kernel. Its inverse is finite."""
+    if not 1e-300 < (number := _as_number(value)) < math.inf:
+        raise ValueError(f"bandwidth must be a positive number, not {value!r}")
+    return number
+
+
+def _as_number(value: Any) -> float:
+    """NaN, unless `value` is a real number, or an array or tensor with no axes that holds one."""
+    value = value.item() if getattr(value, "shape", None) == () else value
+    is_real = isinstance(value, int | float | numbers.Real) and not isinstance(value, bool)
+    return float(value) if is_real else math.nan
 
 
 def wasserstein(order: float = 1, internal_p: float = math.inf) -> Metric:
     exponents = check_exponent(order, "order"), check_exponent(internal_p, "internal_p")
-    return Metric("wasserstein_block", exponents, 3.0 if order == math.inf else 15.0)
+    return Metric("wasserstein_block", exponents, 3.0 if exponents[0] == math.inf else 15.0)
 
 
 def bottleneck() -> Metric:
@@ -72,9 +86,7 @@ def sliced_wasserstein(num_directions: int = 50, angles: ArrayLike | None = None
 
 
 def scale_space(bandwidth: float) -> Metric:
-    if not isinstance(bandwidth, numbers.Real) or not 1e-300 < float(bandwidth) < math.inf:
-        raise ValueError(f"bandwidth must be a positive number, not {bandwidth!r}")
-    return Metric("scale_space_block", (float(bandwidth),), 0.0, 0.04)
+    return Metric("scale_space_block", (check_bandwidth(bandwidth),), 0.0, 0.04)
 
 
 #: What `pairwise_distances` offers. The parameters of each function are that metric's options.

@@ -129,6 +129,19 @@ def test_gudhis_exact_wasserstein(a, b, options):
     assert sorted(pairs.tolist()) == sorted(expected[1].tolist())
 
 
+def test_heras_other_name_for_the_largest_coordinate():
+    expected = gudhi.hera.wasserstein_distance(A, B, internal_p=-1, delta=1e-9)
+    assert ours.hera.wasserstein_distance(A, B, internal_p=-1) == pytest.approx(expected)
+    assert ours.representations.WassersteinDistance(internal_p=-1)(A, B) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("name", CLASSES[-2:])
+@pytest.mark.parametrize("bandwidth", [0, np.nan, "1"])
+def test_a_bad_bandwidth_is_refused(name, bandwidth):
+    with pytest.raises(ValueError, match="bandwidth must be a positive number"):
+        getattr(ours.representations, name)(bandwidth=bandwidth)(A, B)
+
+
 def test_essential_parts():
     with pytest.warns(UserWarning, match="Cardinality of essential parts differs"):
         assert ours.wasserstein.wasserstein_distance(A, ENDLESS[0], matching=True) == (np.inf, None)

@@ -160,3 +160,14 @@ def test_a_bad_exponent_is_refused(name, value):
 def test_a_bad_bar_is_named(distance):
     with pytest.raises(ValueError, match="b, row 1, holds NaN"):
         distance([(0, 1)], [(0, 1), (0, np.nan)])
+
+
+def test_bars_of_several_dimensions_are_refused():
+    result = mv.persistence(mv.Rips([(0, 0), (0, 1), (1, 0), (1, 1)]))
+    for mixed in (result, result.diagrams, [(0, (0.0, 1.0)), (1, (1.0, 2.0))]):
+        with pytest.raises(ValueError, match="^a .* of one dimension"):
+            mv.wasserstein(mixed, [])
+
+
+def test_an_exponent_may_be_an_array_with_no_axes():
+    assert mv.wasserstein([(0, 6), (0, 8)], [], np.array(2.0), np.float32("inf")) == 5
