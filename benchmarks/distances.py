@@ -105,7 +105,7 @@ MATRICES = {
     "w-medium": ("alpha", 5, 2000, "wasserstein", W2, "hera pot"),
     "w-large": ("alpha", 2, 20_000, "wasserstein", W1, "hera"),
     "w-components": ("H0 of Rips", 50, 140, "wasserstein", W2, "pot topp"),
-    "w-8-bit": ("8-bit, unlike", 2, 2000, "wasserstein", W1, "hera pot"),
+    "w-8-bit": ("8-bit, unlike", 2, 2000, "wasserstein", W2, "hera pot"),
     "w-far": ("far from the diagonal", 2, 2000, "wasserstein", W2, "hera pot"),
     "b-small": ("noise images", 80, 140, "bottleneck", {}, "gudhi topp"),
     "b-large": ("alpha", 3, 20_000, "bottleneck", {}, "gudhi"),

@@ -91,10 +91,14 @@ def test_the_bottleneck_where_every_bar_moves_far(power, lift, seed):
 
 
 @settings(max_examples=300, deadline=None, derandomize=True)
-@given(*[st.lists(st.integers(0, 40), max_size=25)] * 2, st.sampled_from(NORMS))
-def test_bars_with_one_birth(first, second, p):
+@given(
+    *[st.lists(st.integers(0, 40), max_size=25)] * 2,
+    st.sampled_from([1, 1, 1.5, 2, 7]),
+    st.sampled_from(NORMS),
+)
+def test_bars_with_one_birth(first, second, order, p):
     a, b = (np.c_[np.zeros(len(deaths)), deaths] - 7 for deaths in (first, second))
-    assert checked(a, b, 1, p) == pytest.approx(by_assignment(a, b, 1, p), rel=1e-12)
+    assert checked(a, b, order, p) == pytest.approx(by_assignment(a, b, order, p), rel=1e-12)
 
 
 def test_the_line_agrees_with_the_general_method_on_many_bars():

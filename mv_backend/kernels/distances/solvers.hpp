@@ -45,7 +45,10 @@ Partners match_sparse(const Bars& rows, const Bars& columns, const Cost& cost, C
 // Whether all the bars have one birth, or all have one death.
 bool lie_on_a_line(const Bars& a, const Bars& b);
 
-// For such bars, at order 1.
+// For a few such bars, at any order. `rows` is the shorter list, and the cap is not needed.
+Partners match_aligned(const Bars& rows, const Bars& columns, const Cost& cost, Cap cap);
+
+// For any number of them, at order 1.
 Partners match_on_line(const Bars& a, const Bars& b, double norm);
 
 }  // namespace mv::distances

@@ -5,7 +5,7 @@
 namespace mv::distances {
 namespace {
 
-// Up to this many pairs of bars, the matrix of all costs is the quicker way. It takes under a megabyte.
+// Up to this many pairs of bars, the matrix of all costs is the quicker way. It takes under 2 MB.
 constexpr std::size_t kMostDense = 320 * 320;
 // The dense method rounds lengths to make room for a bar's number, so it takes no diagram beyond this.
 constexpr std::size_t kMostDenseBars = 1024;
@@ -25,14 +25,15 @@ Partners match(Searchable& first, Searchable& second, double order, double norm)
   Partners partners(a.size(), kNone);
   if (a.empty() || b.empty()) return partners;
   const bool is_plain = order <= kMostPlainOrder && is_moderate(a) && is_moderate(b);
-  if (is_plain && order == 1 && lie_on_a_line(a, b)) return match_on_line(a, b, norm);
+  const bool is_line = lie_on_a_line(a, b);
+  if (is_line && is_plain && order == 1) return match_on_line(a, b, norm);
   // In units of the bottleneck distance, the optimal cost lies between 1 and the number of bars.
   const double unit = is_plain ? 1 : bottleneck(first, second, norm, &partners);
   if (unit < 1e-300 || unit == kInfinity || order > 1e13) return partners;  // Rounding would decide.
   const Cost cost(order, norm, unit);
   const Cap cap(a, b, cost, is_plain ? kInfinity : 2.0 * static_cast<double>(a.size() + b.size()));
   const bool is_dense = a.size() * b.size() <= kMostDense && std::max(a.size(), b.size()) <= kMostDenseBars;
-  const auto solve = is_dense ? match_dense : match_sparse;
+  const auto solve = !is_dense ? match_sparse : is_line ? match_aligned : match_dense;
   return (a.size() <= b.size()) == is_dense ? solve(a, b, cost, cap)
                                             : inverse(solve(b, a, cost, cap), a.size());
 }
