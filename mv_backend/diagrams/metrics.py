@@ -81,7 +81,7 @@ def sliced_wasserstein(num_directions: int = 50, angles: ArrayLike | None = None
     if turns.ndim != 1 or not len(turns) or not np.isfinite(turns).all():
         raise ValueError(f"angles must be a sequence of at least one finite number, not {angles!r}")
     lines = np.column_stack([np.cos(turns), np.sin(turns)])
-    sweeps = Metric("sliced_block", (lines, True), 0.006 * len(lines), blocks_per_worker=2)
+    sweeps = Metric("sliced_block", (lines, True), 0.006 * len(lines), blocks_per_worker=1)
     return Metric("sliced_block", (lines, False), 0.02 * len(lines), blocks_per_worker=4, for_wide=sweeps)
 
 
