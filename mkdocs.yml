@@ -18,6 +18,7 @@ nav:
   - Machine learning: learning.md
   - Feature vectors: vectors.md
   - Maps between filtrations: maps.md
+  - Distances between diagrams: distances.md
   - Betti matching and losses: losses.md
   - Where a bar lives: cycles.md
   - Pictures and examples: pictures.md

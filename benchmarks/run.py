@@ -19,6 +19,8 @@ def main() -> int:
     commands = [
         ["race.py", "--data", args.data, "--runs", args.runs, "--one-patch"],
         ["tables.py", "--runs", args.runs],
+        ["distances.py"],
+        ["distances.py", "--kinds", "140", "2000", "20000"],
         ["all_scales.py", str(bunny)] if bunny.exists() else ["all_scales.py"],
         *(
             [f"{name}.py"]
