@@ -58,7 +58,7 @@ class Morphism:
 
     def _check_natural(self) -> None:
         rows, columns = self.matrix.indices, modular.entry_columns(self.matrix)
-        source, target = self.domain.bars[columns], self.codomain.bars[rows]
+        source, target = self.domain.bars.take(columns, axis=0), self.codomain.bars.take(rows, axis=0)
         # The commuting square of Definition 2.7, for one bar on each side.
         faults = {
             "is not yet born when the former is": target[:, 0] > source[:, 0],

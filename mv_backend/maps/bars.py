@@ -15,7 +15,7 @@ class Paired(NamedTuple):
     """A morphism with its columns by birth and its rows by death, and the pivots that give its image.
 
     A vector of the image lives as long as the last of its bars, so each bar of the image has the birth of a
-    column and the death of its pivot. This is `barcode.Elimination`, without the rows that have died.
+    column and the death of its pivot. These are the pairs of `barcode.Elimination`.
     """
 
     matrix: Matrix
@@ -26,9 +26,9 @@ class Paired(NamedTuple):
 
     @classmethod
     def of(cls, f: Morphism) -> "Paired":
-        columns, rows = bar_order(f.domain.bars * [1, -1]), bar_order(f.codomain.bars[:, ::-1])
+        columns, rows = _longest_first(f.domain.bars), bar_order(f.codomain.bars[:, ::-1])
         matrix = move_rows(f.matrix[:, columns], positions(rows, len(rows)), len(rows))
-        domain, codomain = f.domain.bars[columns], f.codomain.bars[rows]
+        domain, codomain = f.domain.bars.take(columns, axis=0), f.codomain.bars.take(rows, axis=0)
         floors = np.searchsorted(codomain[:, 1], domain[:, 0], side="right")
         pivots = modular.reach(matrix, floors, np.arange(len(rows)), np.ones(len(rows), bool), f.field)
         return cls(matrix, domain, codomain, f.field, pivots)
@@ -70,9 +70,15 @@ class Paired(NamedTuple):
         return np.where(causes < 0, deaths, np.append(values, deaths)[causes])
 
 
+def _longest_first(bars: Floats) -> Ints:
+    """The order by birth, and among equal births from the longest on."""
+    return bar_order(bars * [1, -1])
+
+
 def _diagram(births: Floats, deaths: Floats) -> Floats:
-    bars = np.column_stack([births, deaths])[births < deaths]
-    return merge_bars([bars[np.argsort(bars[:, 0])]])
+    rows = np.flatnonzero(births < deaths)
+    rows = rows[np.argsort(births[rows])]
+    return merge_bars([np.column_stack([births[rows], deaths[rows]])])
 
 
 def induced_matching(domain: Floats, image: Floats, codomain: Floats) -> Ints:
@@ -86,7 +92,7 @@ def induced_matching(domain: Floats, image: Floats, codomain: Floats) -> Ints:
 
 
 def _match_births(some: Floats, others: Floats) -> Ints:
-    mine, theirs = (np.lexsort((-bars[:, 1], bars[:, 0])) for bars in (some, others))
+    mine, theirs = (_longest_first(bars) for bars in (some, others))
     births = some[mine, 0]
     ranks = np.arange(len(some)) - np.searchsorted(births, births)
     rows = np.empty(len(some), dtype=np.int64)

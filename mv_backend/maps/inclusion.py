@@ -124,11 +124,15 @@ def _are_dense_clouds(*complexes: Rips) -> bool:
 
 
 def _is_subset(a: Rips, b: Rips, names: Int32s) -> bool:
-    """Whether the same points have the same lengths, so that no edge need be listed."""
+    """Whether the same points have the same lengths, so that no edge need be listed.
+
+    Their weights have been compared already, as births. A sum of two rounds by the order of the points.
+    """
     ours, theirs = a.fitted_metric, b.fitted_metric
     assert ours is not None and theirs is not None
     return (
         a.threshold <= b.threshold
+        and (a.weights is None and b.weights is None or bool((np.diff(names) > 0).all()))
         and a.weights is b.weights is None
         and (ours.name, ours.function, ours.params.keys())
         == (theirs.name, theirs.function, theirs.params.keys())

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 
 from numpy.typing import ArrayLike
 
@@ -22,6 +22,7 @@ from .bars import Paired, induced_matching
 from .inclusion import ALPHA_REMEDY, check_inclusion, check_kinds, read_vertices
 from .matrices import Basis, morphisms
 from .plans import inner_plan, outer_plan
+from .threads import side_by_side
 from .waves import sweep_both
 
 
@@ -38,10 +39,15 @@ class InducedMap:
     """
 
     def __init__(
-        self, domain: PersistenceResult, codomain: PersistenceResult, morphisms: list[Morphism]
+        self,
+        domain: PersistenceResult,
+        codomain: PersistenceResult,
+        morphisms: list[Morphism],
+        n_jobs: int | None = None,
     ) -> None:
         self.domain, self.codomain, self._morphisms = domain, codomain, morphisms
         self.max_dim, self.field = domain.max_dim, domain.field
+        self._n_jobs, self._sizes = n_jobs, [f.matrix.nnz + len(f.codomain) for f in morphisms]
 
     def __len__(self) -> int:
         return len(self._morphisms)
@@ -58,7 +64,13 @@ class InducedMap:
 
     @cached_property
     def _paired(self) -> list[Paired]:
-        return list(map(Paired.of, self))
+        return side_by_side([partial(Paired.of, f) for f in self], self._sizes, self._n_jobs)
+
+    @cached_property
+    def _kernels_and_cokernels(self) -> list[Floats]:
+        """They are found together, as one dimension has most of the work of each."""
+        calls = [call for paired in self._paired for call in (paired.kernel, paired.cokernel)]
+        return side_by_side(calls, [size for size in self._sizes for _ in range(2)], self._n_jobs)
 
     @cached_property
     def image(self) -> list[Floats]:
@@ -68,12 +80,12 @@ class InducedMap:
     @cached_property
     def kernel(self) -> list[Floats]:
         """For each dimension, the bars of the domain's classes that are zero in the codomain."""
-        return [paired.kernel() for paired in self._paired]
+        return self._kernels_and_cokernels[::2]
 
     @cached_property
     def cokernel(self) -> list[Floats]:
         """For each dimension, the bars of the codomain's classes modulo those that come from the domain."""
-        return [paired.cokernel() for paired in self._paired]
+        return self._kernels_and_cokernels[1::2]
 
     def matching(self, d: int) -> Ints:
         """For each bar of ``image[d]``, a row of the domain's diagram and a row of the codomain's.
@@ -158,7 +170,8 @@ def induced_map(
     return InducedMap(
         _result(job, swept.domain.plan, domain),
         _result(job, plan, codomain),
-        morphisms(domain, codomain, swept.entries, job.field),
+        morphisms(domain, codomain, swept.entries, job.field, n_jobs),
+        n_jobs,
     )
 
 

@@ -107,6 +107,17 @@ def test_a_subset_has_the_lengths_of_the_whole(options, axes):
     assert len(f.image[0]) == 45
 
 
+def test_weights_count_in_the_inclusion():
+    points, rows = POINTS[:80], np.arange(0, 80, 2)
+    weights = mv.dtm(points, 4)
+    whole = mv.Rips(points, 1, weights=weights)
+    f = mv.induced_map(mv.Rips(points[rows], 1, weights=weights[rows] + 0.01), whole, cover=3, vertices=rows)
+    assert_same_diagrams(f.codomain, mv.persistence(whole))
+    assert len(f.image[1])
+    with pytest.raises(ValueError, match=r"the vertex \(0,\) enters a at 0.0"):
+        mv.induced_map(mv.Rips(points[rows], 1), whole, vertices=rows)
+
+
 def test_stored_and_empty_inputs(tmp_path):
     np.save(tmp_path / "b.npy", NOISE[0])
     stored = mv.Cubical(np.load(tmp_path / "b.npy", mmap_mode="r"))
