@@ -34,6 +34,12 @@ def volumes(sigma: float, related: bool, rng: np.random.Generator) -> Pair:
     )
 
 
+def masks(rng: np.random.Generator) -> Pair:
+    """The intersection of two binary masks, in one of them."""
+    x, y = (ndimage.gaussian_filter(rng.standard_normal((128,) * 3), 3) > 0 for _ in range(2))
+    return Pair(mv.Cubical(x & y, superlevel=True), mv.Cubical(x, superlevel=True))
+
+
 def half(axes: int, threshold: float, rng: np.random.Generator) -> Pair:
     points, rows = rng.random((200_000, axes)), rng.permutation(200_000)[:100_000]
     return Pair(mv.Rips(points[rows], threshold), mv.Rips(points, threshold), rows)
@@ -44,6 +50,7 @@ CASES: dict[str, tuple[Callable[[np.random.Generator], Pair], int]] = {
     "smooth-maximum": (partial(volumes, 2, False), 2),
     "noise-disturbed": (partial(volumes, 0, True), 2),
     "noise-maximum": (partial(volumes, 0, False), 2),
+    "masks": (masks, 2),
     "half-square": (partial(half, 2, 0.007), 1),
     "half-cube": (partial(half, 3, 0.033), 2),
 }
