@@ -78,6 +78,12 @@ def test_turning_the_cell_changes_only_the_last_bits(name):
         assert_same_diagrams(found, expected, rtol=1e-9, slivers=True)
 
 
+@pytest.mark.parametrize("cover", [2, 3])
+def test_a_chain_with_an_atom_on_the_face_of_its_cell(cover):
+    chain = mv.Alpha(np.c_[np.zeros((4, 2)), np.arange(4)], box=[np.inf, np.inf, 4])
+    assert mv.persistence(chain, cover=cover).diagrams[1].tolist() == [[0.25, np.inf]]
+
+
 def test_one_atom_of_copper():
     found = mv.persistence(mv.Alpha([[0.3, 0.1, 7]], box=BASES["face-centred"]), 3).diagrams
     # Six edges, eight triangles, two tetrahedral holes and an octahedral one.

@@ -72,7 +72,7 @@ def find_seams(sites: Sites, bound: float, count: int, workers: int, most_share:
 
     def follow(wall: Wall) -> _Found | None:
         most = int(min(most_share * size * wall.share, 2**62))
-        spokes = None if given_up else survey.seam(wall.low, wall.high, boxes.parts, most)
+        spokes = None if given_up else survey.seam(*wall.thickened(), boxes.parts, most)
         if spokes is None:
             given_up.append(wall)
             return None

@@ -21,9 +21,14 @@ class Wall(NamedTuple):
 
     low: Floats
     high: Floats
+    axis: int  #: The one that it cuts.
     sample: Floats  #: Points of the box that it cuts.
     share: float  #: The share of all points that this box has.
     area: float = 1.0  #: Over that of a wall through a cube with as many points.
+
+    def thickened(self) -> tuple[Floats, Floats]:
+        """Its corners, a hair apart. An edge from below to a point on the wall then passes through it."""
+        return _moved(self.low, self.axis, np.nextafter(self.low[self.axis], -np.inf)), self.high
 
     def halves(self) -> list["Wall"]:
         """Two walls that make up this one, or just this one if no cut separates its points."""
@@ -39,7 +44,7 @@ class Wall(NamedTuple):
 
     def _part(self, low: Floats, high: Floats, sample: Floats) -> "Wall":
         kept = len(sample) / len(self.sample)
-        return Wall(low, high, sample, self.share * kept, self.area * kept ** (1 / len(low)))
+        return Wall(low, high, self.axis, sample, self.share * kept, self.area * kept ** (1 / len(low)))
 
 
 class Boxes(NamedTuple):
@@ -66,14 +71,16 @@ def divide(points: Floats, period: Period, count: int) -> Boxes:
             continue
         axis, at = cut
         cut_axes.add(axis)
-        walls.append(Wall(_moved(low, axis, at), _moved(high, axis, at), sample, len(sample) / len(whole)))
+        walls.append(
+            Wall(_moved(low, axis, at), _moved(high, axis, at), axis, sample, len(sample) / len(whole))
+        )
         below, sampled = points[:, axis][rows] < at, sample[:, axis] < at
         waiting += [
             (first, half, rows.compress(below), low, walls[-1].high, sample[sampled]),
             (first + half, boxes - half, rows.compress(~below), walls[-1].low, high, sample[~sampled]),
         ]
     # Along an axis with no cut, every wall spans the period, and an edge that wraps meets it all the same.
-    walls += [Wall(least, _moved(most, k, 0), whole, 1.0) for k in sorted(cut_axes) if periodic[k]]
+    walls += [Wall(least, _moved(most, k, 0), k, whole, 1.0) for k in sorted(cut_axes) if periodic[k]]
     return Boxes(parts, members, walls, halves(list(range(count))))
 
 
