@@ -110,17 +110,17 @@ def awkward(scale: float) -> None:
 
 
 def box(scale: float) -> None:
-    """In this process. Uniform points fill each cell, and each job is the quickest of three runs."""
+    """In this process. Uniform points fill each cell, and each job is the quicker of two runs."""
     header("Job", "Points", *(name.capitalize() for name in CELLS), "Skew over box")
     for title, count, max_dim, make in [
-        ("`Alpha`", 100_000, 2, mv.Alpha),
-        ("`Rips`, 16 neighbours", 100_000, 2, lambda x, box: mv.Rips(x, (3.82 / len(x)) ** (1 / 3), box=box)),
-        ("`Rips`, no threshold, H1", 1500, 1, mv.Rips),
+        ("`Alpha`", 60_000, 2, mv.Alpha),
+        ("`Rips`, 16 neighbours", 60_000, 2, lambda x, box: mv.Rips(x, (3.82 / len(x)) ** (1 / 3), box=box)),
+        ("`Rips`, no threshold, H1", 1200, 1, mv.Rips),
     ]:
         shares, seconds = np.random.default_rng(0).random((max(round(count * scale), 50), 3)), {}
         for name, cell in CELLS.items():
             points = shares if cell is None or len(cell) < 3 else shares @ cell
-            for _ in range(3):
+            for _ in range(2):
                 start = time.perf_counter()
                 mv.persistence(make(points, box=cell), max_dim, n_jobs=JOBS, progress=False)
                 seconds[name] = min(seconds.get(name, np.inf), time.perf_counter() - start)

@@ -84,6 +84,14 @@ def test_a_chain_with_an_atom_on_the_face_of_its_cell(cover):
     assert mv.persistence(chain, cover=cover).diagrams[1].tolist() == [[0.25, np.inf]]
 
 
+@pytest.mark.parametrize("layers", [1, 3])
+def test_a_tilted_crystal_slab_has_the_bars_of_a_level_one(layers):
+    basis, turn = np.array(BASES["hexagonal slab"]), rotation(np.random.default_rng(0), 3)
+    points = np.argwhere(np.ones((5, 5, layers))) @ np.r_[basis, [[1, 1, 3]]]
+    found = mv.persistence(mv.Alpha(points @ turn, box=5 * basis @ turn), 2, 3)
+    assert_same_diagrams(found, mv.persistence(mv.Alpha(points, box=5 * basis), 2), rtol=1e-11, slivers=True)
+
+
 def test_one_atom_of_copper():
     found = mv.persistence(mv.Alpha([[0.3, 0.1, 7]], box=BASES["face-centred"]), 3).diagrams
     # Six edges, eight triangles, two tetrahedral holes and an octahedral one.

@@ -73,6 +73,7 @@ CASES = {
     "skew": case(RipsLayer, mv.Rips, random(2, 12, 2) * 3, 1, box=((1, 0.2), (2.3, 1.3))),
     "alpha skew": case(AlphaLayer, mv.Alpha, random(2, 5, 2) * 3, box=((1, 0.2), (2.3, 1.3))),
     "alpha slab": case(AlphaLayer, mv.Alpha, random(1, 6, 3), box=1, periodic=(True, False, True)),
+    "alpha tilted": case(AlphaLayer, mv.Alpha, random(1, 5, 3), box=((1, 0.2, 0.3), (0.1, 1.1, -0.4))),
     "alpha weights": case(AlphaLayer, mv.Alpha, random(2, 14, 3), weights=random(14, seed=1) / 50),
 }
 

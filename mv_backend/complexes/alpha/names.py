@@ -31,7 +31,8 @@ def gaps_of(names: Int32s, sites: Sites) -> Floats:
     for k in np.flatnonzero(period.sides):
         numbers, digits = np.divmod(numbers, 2 * period.reach + 1)
         shifts[..., k] += np.where(digits % 2, -(digits + 1) // 2, digits // 2)
-    return np.ldexp(gaps + combined(shifts, period.vectors), sites.scale // 2)
+    gaps += combined(shifts, period.vectors)
+    return np.ldexp(gaps if period.turn is None else combined(gaps, period.turn), sites.scale // 2)
 
 
 def first_tangle(edges: Int32s, values: Floats, size: int) -> float:

@@ -17,6 +17,8 @@ MOST_REACH = 4
 GAP_BINS = 64
 #: A skew cell is moved by multiples of this share of its vectors, until its faces are clear of the points.
 NUDGE, MOST_NUDGES = 0.006180339887498949, 100
+#: In a slab that was turned, points within this share of the largest coordinate of a surface lie in it.
+ROUGHNESS = 2.0**-48
 
 
 class Period(NamedTuple):
@@ -28,6 +30,7 @@ class Period(NamedTuple):
     sides: Floats  #: 0 on an open axis.
     steps: Floats  #: Of the grid, for each coordinate; 0 for one that no vector changes.
     is_skew: bool = False
+    turn: Floats | None = None  #: If the points were turned, the new axes as rows.
 
     @classmethod
     def of_box(cls, sides: Floats) -> "Period":
@@ -79,7 +82,10 @@ def in_skew_cell(points: Floats, basis: Floats) -> tuple[Floats, Period]:
     reach, spans = _reach(basis), np.abs(basis).sum(axis=0)
     largest = np.array([np.abs(column).max() for column in points.T]) + (4 * reach + 2) * spans
     steps = np.maximum(np.ldexp(1.0, np.frexp(largest)[1] - 53), np.finfo(np.float64).tiny) * (spans > 0)
-    points, snapped = _snapped(points, steps), _snapped(basis, steps)
+    given, points, snapped = points, _snapped(points, steps), _snapped(basis, steps)
+    is_tilted = len(basis) == len(spans) - 1 and spans.all()
+    if is_tilted and not (np.array_equal(points, given) and np.array_equal(snapped, basis)):
+        return _levelled(given, basis)
     if (np.abs(snapped - basis).max(axis=1) < 1e-7 * np.abs(basis).max(axis=1)).all():
         cell = SkewLattice(snapped, snapped)
         sides = np.where(cell.periodic, cell.sides, 0)
@@ -94,6 +100,29 @@ def in_skew_cell(points: Floats, basis: Floats) -> tuple[Floats, Period]:
         "the cell is too small beside the points' distance from the origin, or beside their balls; move the "
         "points nearer to the origin along the open axes"
     )
+
+
+def _levelled(points: Floats, basis: Floats) -> tuple[Floats, Period]:
+    """A tilted slab that must be rounded anyway, turned so that its open axis is the last coordinate.
+
+    The kernel rules out a flat surface at once only if that is square to a coordinate axis. Of any other it
+    triangulates all the copies in reach.
+    """
+    first = basis[0] / math.hypot(*basis[0])
+    if len(first) == 2:
+        turn = np.array([first, [-first[1], first[0]]])
+    else:
+        normal = np.cross(first, basis[1] / math.hypot(*basis[1]))
+        normal /= math.hypot(*normal)
+        turn = np.array([first, np.cross(normal, first), normal])
+    rough = ROUGHNESS * max(np.abs(points).max(), np.abs(basis).max())
+    points, basis = combined(points, turn.T), combined(basis, turn.T)
+    basis[:, -1], heights = 0, points[:, -1]
+    for extreme in np.min, np.max:
+        surface = extreme(heights)
+        heights[np.abs(heights - surface) <= rough] = surface
+    points, period = in_skew_cell(points, basis)
+    return points, period._replace(turn=turn)
 
 
 def _reach(basis: Floats) -> int:

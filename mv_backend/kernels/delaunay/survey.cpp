@@ -95,8 +95,9 @@ class SurveyorIn final : public Surveyor {
     if (cell.is_far()) return may_lie_beyond(excerpt.hull_facet(cell), low, high);
     Vector<D> least, most;
     least.fill(kInfinity), most.fill(-kInfinity);
-    for (const Site<D>* site : excerpt.mesh.corners(cell)) {
-      const Vector<D> at = cloud_.period.heights(site->x);
+    for (const Index v : cell.vertex) {
+      if (excerpt.places[v].point == kNone) continue;  // Of a flat cloud's cell, only the base counts.
+      const Vector<D> at = cloud_.period.heights(excerpt.mesh.sites[v].x);
       for (int k = 0; k < D; ++k) least[k] = std::min(least[k], at[k]), most[k] = std::max(most[k], at[k]);
     }
     bool meets = true;
