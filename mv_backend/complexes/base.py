@@ -30,6 +30,13 @@ class Piece(Protocol):
     def reduce(self, request: Request) -> _engine.Reduction: ...
 
 
+class RowPiece(Piece, Protocol):
+    """See `Complex.cut_rows`."""
+
+    def rows(self, span: slice) -> Piece:
+        """The piece of a stretch of the members."""
+
+
 class StoredPiece(ABC):
     """A piece whose data is still in a stored array, so that a worker can read it for itself."""
 
@@ -100,6 +107,13 @@ class Complex(ABC):
     @abstractmethod
     def cut(self, cover: Cover, members: Int32s, shared: Bools, request: Request) -> Piece:
         """The subcomplex on some members of a cover; `shared` marks those that other patches have too."""
+
+    def cut_rows(self, members: Int32s, shared: Bools) -> Piece | None:
+        """Where a piece has just a row for each member: one for any members, which loads as a `RowPiece`.
+
+        Many small pieces can then be cut, and sent, as one.
+        """
+        return None
 
     def whole_cover(self, load: Load) -> Cover:
         """The cover by one patch, which has this load."""

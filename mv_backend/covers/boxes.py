@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mv_backend._arrays import Floats, Int32s, Ints, Sliceable
+from mv_backend._arrays import Bools, Floats, Int32s, Ints, Sliceable
 from mv_backend.inputs.arrays import as_floats, rows_per_block
 from mv_backend.kernels import _engine
 from mv_backend.workers import Task, Workers
@@ -57,6 +57,9 @@ TINY_COORDINATE, HUGE_COORDINATE = _engine.SAFE_COORDINATES
 ROTATION_SAMPLE, PRINCIPAL_AXES = 512, 6
 #: Projecting every point pays only if the first principal axis has this many times the best variance.
 ROTATION_GAIN = 1.3
+#: The boxes are filled block by block. A block repays a thread from this many rows on, and has at least this
+#: many coordinates for each box, as Python then handles every box of every block.
+LEAST_ROWS, ENTRIES_PER_BOX = 50_000, 2000
 
 
 @dataclass
@@ -164,26 +167,40 @@ class Boxes:
         return self.cuts(self._nodes[node][1]), self.cuts(self._nodes[node][2])
 
     def fill(self, points: Sliceable, workers: int = 1) -> list[Int32s]:
-        """The points in each box. Threads of this process share the work."""
-        if not self._nodes:
-            return [np.arange(points.shape[0], dtype=np.int32)]
+        """The points in each box."""
+        return self.fill_and_mark(points, workers)[0]
+
+    def fill_and_mark(self, points: Sliceable, workers: int = 1) -> tuple[list[Int32s], list[Bools]]:
+        """The points in each box, and which of them another has too. Threads share the work."""
+        size, count = points.shape[0], len(self._nodes) + 1
+        if count == 1:
+            return [np.arange(size, dtype=np.int32)], [np.zeros(size, dtype=bool)]
         nodes, bounds = np.array(self._nodes, dtype=np.int32), np.array(self._bounds)
-        step = rows_per_block(points.shape[1])
+        step = min(rows_per_block(points.shape[1]), max(-(-size // workers), LEAST_ROWS))
+        step = max(step, ENTRIES_PER_BOX * count // max(points.shape[1], 1))
 
-        def fill_block(first: int) -> tuple[Int32s, Ints]:
+        def fill_block(first: int) -> tuple[Int32s, Bools, Ints]:
             block = self._project(as_floats(points[first : first + step]))
-            boxes = _engine.fill_boxes(block, first, nodes, bounds, len(nodes) + 1)
+            boxes = _engine.fill_boxes(block, 0, nodes, bounds, count)
             # Thousands of small arrays for each block would take more memory than their entries.
-            return np.concatenate(boxes), np.cumsum([0, *map(len, boxes)])
+            rows = np.concatenate(boxes)
+            (shared,) = _engine.mark_shared([rows], len(block))
+            rows += first
+            return rows, shared.view(bool), np.cumsum([0, *map(len, boxes)])
 
-        firsts = range(0, points.shape[0], step)
-        tasks = [Task(f"the rows from {first:,}", step / 2, partial(tuple, [first])) for first in firsts]
+        def gather(leaf: int) -> tuple[Int32s, Bools]:
+            spans = [
+                (rows, shared, slice(*starts[leaf : leaf + 2].tolist())) for rows, shared, starts in found
+            ]
+            members = np.concatenate([rows[span] for rows, _, span in spans])
+            return members, np.concatenate([shared[span] for _, shared, span in spans])
+
+        blocks = [Task(f"the rows from {k:,}", step / 2, partial(tuple, [k])) for k in range(0, size, step)]
+        leaves = [Task(f"box {k}", size / count / 50, partial(tuple, [k])) for k in range(count)]
         with Workers(workers, False, 0, shared_memory=True) as threads:
-            found = threads.run(fill_block, tasks)
-        return [
-            np.concatenate([rows[starts[leaf] : starts[leaf + 1]] for rows, starts in found])
-            for leaf in range(len(nodes) + 1)
-        ]
+            found = threads.run(fill_block, blocks)
+            members, shared = zip(*threads.run(gather, leaves), strict=True)
+        return list(members), list(shared)
 
     def _project(self, points: Floats) -> Floats:
         return points if self._basis is None else as_floats(np.einsum("ij,kj->ik", points, self._basis))

@@ -6,7 +6,7 @@ from typing import NamedTuple, overload
 
 import numpy as np
 
-from mv_backend._arrays import Int32s, Ints
+from mv_backend._arrays import Bools, Int32s, Ints
 from mv_backend.workers.cache import Cache
 
 from .cuts import Cuts
@@ -69,6 +69,8 @@ class Cover(Sequence[Ints]):
 
     #: The cuts that made the patches, where they are known. They guide the gluing, and are not pickled.
     cuts: "Cuts | None" = None
+    #: For each patch, which members another has too, where that was found on the way. Not pickled either.
+    shared: "list[Bools] | None" = None
 
     def __init__(
         self,

@@ -41,7 +41,9 @@ class Nerve(Sequence[tuple[int, ...]]):
         if len(cover) == 1:
             self.shared: list[Bools] = [np.zeros(len(self.members[0]), dtype=bool)]
         else:
-            self.shared = [flags.view(bool) for flags in _engine.mark_shared(cover.members, cover.n_members)]
+            self.shared = cover.shared or [
+                flags.view(bool) for flags in _engine.mark_shared(cover.members, cover.n_members)
+            ]
             self._intersect(dimension, memory, most)
         self.dimension = len(self.simplices[-1]) - 1
 

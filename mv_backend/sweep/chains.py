@@ -66,16 +66,24 @@ def _negate(rows: Int32s, chosen: Numbers | bool) -> None:
     rows[:, COEFFICIENT] *= 1 - 2 * ((rows[:, LABEL] >= 0) & chosen).view(np.int8)
 
 
-class Post:
-    """Carries chains from each nerve simplex to its faces, in a nerve or in a numbered part of one."""
+def faces_of(simplex: tuple[int, ...]) -> list[tuple[int, ...]]:
+    """The faces of a nerve simplex, by the place of the patch that they lack. A patch has none."""
+    return [simplex[:k] + simplex[k + 1 :] for k in range(len(simplex))] if len(simplex) > 1 else []
 
-    def __init__(self, nerve: Nerve | dict[int, tuple[int, ...]]) -> None:
-        self._simplices = nerve if isinstance(nerve, dict) else dict(enumerate(nerve.simplices))
-        self._numbers = {simplex: k for k, simplex in self._simplices.items()}
+
+def face_sign(place: int) -> int:
+    # The Čech differential of Definition 2.4, in the form of sequence (3).
+    return 1 - 2 * (place % 2)
+
+
+class Post:
+    """Carries chains from each nerve simplex to its faces, within one process."""
+
+    def __init__(self, nerve: Nerve) -> None:
+        self._simplices = nerve.simplices
+        self._numbers = {simplex: k for k, simplex in enumerate(nerve.simplices)}
         self.inboxes: defaultdict[int, Inbox] = defaultdict(list)
 
     def send(self, sender: int, chains: Int32s) -> None:
-        # The Čech differential of Definition 2.4, in the form of sequence (3).
-        simplex = self._simplices[sender]
-        for k in range(len(simplex) if len(chains) else 0):
-            self.inboxes[self._numbers[simplex[:k] + simplex[k + 1 :]]].append((1 - 2 * (k % 2), chains))
+        for place, face in enumerate(faces_of(self._simplices[sender]) if len(chains) else ()):
+            self.inboxes[self._numbers[face]].append((face_sign(place), chains))

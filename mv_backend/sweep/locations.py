@@ -11,7 +11,7 @@ from mv_backend._arrays import Floats, Int32s, Ints, group_by
 from mv_backend.barcode.diagrams import bar_order, is_long
 from mv_backend.barcode.filtered import FilteredHomology
 from mv_backend.sweep.chains import CELL, COEFFICIENT, LABEL
-from mv_backend.sweep.waves import Sweep, Swept
+from mv_backend.sweep.run import Sweep, Swept
 
 from .revisit import Revisit, add_up
 

@@ -17,7 +17,7 @@ from mv_backend.covers import Budget, Cover, CoverLike, Load, Nerve, TooLargeErr
 from mv_backend.covers.cover import show_bytes
 from mv_backend.covers.given import read_cover
 from mv_backend.covers.nerve import MOST_SIMPLICES
-from mv_backend.workers import count_workers, free_memory, worker_size
+from mv_backend.workers import count_workers, free_memory, worker_size, workers_are_local
 from mv_backend.workers.cache import Cache
 
 from .local import request_for
@@ -25,7 +25,7 @@ from .local import request_for
 #: The share of the free memory that the automatic cover plans to use; the rest allows for low estimates.
 DEFAULT_SHARE = 0.5
 #: Chains that wait for their tasks may take this share of the limit, and this many bytes for each worker.
-#: More would only make the waves longer than they need to be.
+#: More would only make the stages longer than they need to be.
 SPARE_SHARE, MOST_SPARE = 0.25, 100e6
 #: A patch this small is never refused: the interpreter's own needs vary by more.
 NEGLIGIBLE = 16e6
@@ -61,6 +61,7 @@ class Plan:
     cache: Cache | None = None
     spare: float = math.inf  #: The bytes for chains that wait for their tasks.
     top_deaths: bool = False  #: See `request_for`. The nerve then has one more dimension.
+    is_remote: bool = False  #: Whether the workers are those of a cluster.
 
     @property
     def cover(self) -> Cover:
@@ -96,9 +97,9 @@ def make_plan(
         return Plan(complex, cover, max_dim, field, 1, min_persistence=min_persistence)
     free, is_settled = free_memory(), checked_forecast(complex, max_dim, memory_limit) is not None
     here = Budget(max_dim, count_workers(n_jobs), free, free, None, rough, cache)
-    nerve, at_once = _plan_patches(complex, read_cover(cover), here, memory_limit, is_settled)
-    spare = min(SPARE_SHARE * min(memory_limit or math.inf, DEFAULT_SHARE * free), MOST_SPARE * at_once)
-    return Plan(complex, nerve, max_dim, field, at_once, memory_limit, min_persistence, cache, spare)
+    nerve, at_once, spare = _plan_patches(complex, read_cover(cover), here, memory_limit, is_settled)
+    options = memory_limit, min_persistence, cache, spare
+    return Plan(complex, nerve, max_dim, field, at_once, *options, is_remote=not workers_are_local())
 
 
 def checked_forecast(complex: Complex, max_dim: int, memory_limit: float | None) -> Forecast | None:
@@ -111,8 +112,8 @@ def checked_forecast(complex: Complex, max_dim: int, memory_limit: float | None)
 
 def _plan_patches(
     space: Complex, cover: str | int | list[Ints], here: Budget, limit: float | None, is_settled: bool
-) -> tuple[Nerve, int]:
-    """The nerve of the cover, and how many of its patches may be reduced at once.
+) -> tuple[Nerve, int, float]:
+    """The nerve of the cover, how many of its patches may be reduced at once, and the bytes to spare.
 
     If `is_settled`, a forecast has found the job to be within the limit, which is then only aimed at.
     """
@@ -132,7 +133,9 @@ def _plan_patches(
         nerve = Nerve(chosen, max_dim + 1, free)
     # Where the sharers' patches do not fit side by side, fewer run at once.
     side_by_side = int(min(sharers, max(target // max(_peak(nerve.cover), 1), 1)))
-    return nerve, max(workers * side_by_side // sharers, 1)
+    at_once = max(workers * side_by_side // sharers, 1)
+    spare = SPARE_SHARE * min(target, DEFAULT_SHARE * available) * workers / sharers
+    return nerve, at_once, min(spare, MOST_SPARE * at_once)
 
 
 def _automatic_nerve(space: Complex, budget: Budget, target: float, room: float) -> Nerve:

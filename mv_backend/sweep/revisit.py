@@ -15,7 +15,7 @@ from mv_backend.covers import Load
 from mv_backend.kernels import _engine
 from mv_backend.sweep.chains import CELL, COEFFICIENT, LABEL, SOURCE, Post, alternate, coordinates, signed_sum
 from mv_backend.sweep.plan import Plan
-from mv_backend.sweep.waves import Sweep
+from mv_backend.sweep.run import Sweep
 from mv_backend.workers import Task, Workers
 
 T = TypeVar("T")

@@ -1,7 +1,8 @@
-"""Runs the sweep's tasks through joblib, on whichever backend the user has configured.
+"""Runs tasks on whichever joblib backend the user has configured.
 
-A *job* is the user's whole call. A *task* is one call of a function; in the sweep, for one simplex of the
-nerve. A *wave* is a set of tasks that can run in any order, and a *batch* the tasks that joblib gets at once.
+A *job* is the user's whole call, a *task* one call of a function, and a *batch* the tasks that a worker gets
+at once. In a *graph*, tasks send *letters* to later ones, and each starts when all its letters are there. A
+*wave* is a set of tasks that send none, and so can run in any order.
 """
 
 from mv_backend.kernels.interrupts import check as check_cancelled
@@ -9,9 +10,10 @@ from mv_backend.kernels.interrupts import check as check_cancelled
 from .backends import count_workers, worker_size, workers_are_local
 from .memory import free_memory
 from .pool import Workers
-from .tasks import Task
+from .tasks import CALLER, Task
 
 __all__ = [
+    "CALLER",
     "Task",
     "Workers",
     "check_cancelled",

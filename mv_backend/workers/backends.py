@@ -13,9 +13,9 @@ from .memory import WorkerSize
 
 
 def is_dask(backend: object) -> bool:
-    """Whether `backend` is joblib's Dask backend. Does not import Dask."""
-    module = sys.modules.get("joblib._dask")
-    return module is not None and isinstance(backend, module.DaskDistributedBackend)
+    """Whether `backend` has a Dask client, as that of `parallel_config("dask")` does. Imports nothing."""
+    module = sys.modules.get("distributed.client")
+    return isinstance(getattr(backend, "client", None), getattr(module, "Client", ()))
 
 
 def _is_unconfigured() -> bool:
@@ -77,7 +77,7 @@ def _cores(second: int) -> int:
 
 def workers_are_local() -> bool:
     """Whether the workers share this machine's memory, as they do on every backend but Dask."""
-    return not is_dask(get_active_backend()[0])
+    return _is_unconfigured() or not is_dask(get_active_backend()[0])
 
 
 def worker_size() -> WorkerSize | None:

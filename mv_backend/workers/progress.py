@@ -3,14 +3,6 @@
 import sys
 import threading
 import warnings
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial
-from typing import TypeVar
-
-from .tasks import Task
-
-T = TypeVar("T")
 
 #: "auto" watches jobs that are estimated at 0.1 s or more, and shows those that really last this long.
 _WORK_TO_WATCH = 1e6
@@ -49,21 +41,6 @@ class Progress:
         """Count `work` as done; the next tick draws it."""
         with self._counting:
             self._done += work
-
-    def follow(
-        self, function: Callable[..., T], tasks: Sequence[Task]
-    ) -> tuple[Callable[..., T], list[Task]]:
-        """The same function and tasks, changed so that each task counts itself when done."""
-
-        def prepare(task: Task) -> tuple[object, ...]:
-            return task.work, *task.prepare()
-
-        def run(work: float, *arguments: object) -> T:
-            result = function(*arguments)
-            self.advance(work)
-            return result
-
-        return run, [replace(task, prepare=partial(prepare, task)) for task in tasks]
 
     def close(self, finished: bool) -> None:
         """Stop drawing. The bar is full if the job `finished`, whatever the estimates added up to."""

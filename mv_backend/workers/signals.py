@@ -1,11 +1,30 @@
-"""Tells an exception that a signal handler raised from one that the interrupted code raised itself."""
+"""Waits so that a signal gets through, and tells what its handler raised from what the code raised itself."""
 
 import inspect
 import signal
 import traceback
 from functools import partial
 from itertools import pairwise
+from queue import Empty, SimpleQueue
 from types import CodeType, FrameType
+from typing import TypeVar
+
+from mv_backend.kernels.interrupts import check
+
+T = TypeVar("T")
+
+#: The caller wakes this often, to notice Ctrl-C on Windows and the cancellation of an enclosing task.
+SECONDS_BETWEEN_CHECKS = 0.1
+
+
+def patiently(queue: SimpleQueue[T]) -> T:
+    """The queue's next item, as soon as it is there."""
+    while True:
+        try:
+            return queue.get(timeout=SECONDS_BETWEEN_CHECKS)
+        except Empty:
+            pass
+        check()
 
 
 def raised_by_signal_handler(error: BaseException) -> bool:

@@ -11,6 +11,8 @@ from .signals import raised_by_signal_handler
 
 T = TypeVar("T")
 
+#: As an addressee, the code that runs the tasks.
+CALLER = -1
 #: A passing fault, such as a failed read from a network disk, rarely strikes three times running.
 TRIES = 3
 #: These follow from the input, so another try would end the same way.
@@ -19,7 +21,7 @@ _FINAL = (MemoryError, ValueError, TypeError)
 
 @dataclass(frozen=True)
 class Task:
-    """One call of the function that `Workers.run` is given.
+    """One call of the function that `Workers.run` or `Workers.run_graph` is given.
 
     Attributes
     ----------
@@ -30,11 +32,14 @@ class Task:
     prepare : callable
         Cuts the piece and returns the arguments. It runs in the caller's process, on any thread, when
         a worker is free for the task, and may run again for a retry.
+    to : tuple of int
+        In a graph, the indices of the later tasks that it writes to, and `CALLER` if it has a result.
     """
 
     name: str
     work: float
     prepare: Callable[[], tuple[object, ...]]
+    to: tuple[int, ...] = (CALLER,)
 
 
 def run_task(function: Callable[..., T], task: Task, several: bool, retry: bool = True) -> T:

@@ -1,29 +1,82 @@
-"""joblib's threading backend, made quick enough for waves that last milliseconds."""
+"""Runs a graph on threads, through a joblib backend that is quick enough for waves of milliseconds."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from queue import Empty, SimpleQueue
 from time import monotonic
 
-from joblib.parallel import ThreadingBackend
+from joblib import Parallel
+from joblib.parallel import ParallelBackendBase, ThreadingBackend
 
-from mv_backend.kernels.interrupts import check
+from mv_backend.kernels.interrupts import cancellable
 
-from .signals import raised_by_signal_handler
+from .graph import Graph
+from .signals import patiently, raised_by_signal_handler
 
 #: Ctrl-C is answered within a second even if a task is in a call that cannot be cancelled.
 _SECONDS_TO_UNWIND = 0.7
-#: The caller wakes this often, to notice Ctrl-C on Windows and the cancellation of an enclosing task.
-_SECONDS_BETWEEN_CHECKS = 0.1
 
 _Call = tuple[Callable[[], object], Callable[[object], None]]
 
 
+class Team:
+    """Threads that each take tasks from a graph for themselves, so that none waits for the caller."""
+
+    def __init__(self, backend: ParallelBackendBase | None, count: int) -> None:
+        if backend is None or type(backend) is ThreadingBackend:
+            backend = Threads(0 if backend is None else backend.nesting_level)
+        self._backend, self._count = backend, count
+        return_as = "generator_unordered" if backend.supports_return_generator else "list"
+        self._parallel = Parallel(count, backend, return_as, batch_size=1, pre_dispatch="all").__enter__()
+
+    def run(self, graph: Graph, batches: int, retry: bool) -> None:
+        errors: list[BaseException] = []
+
+        def serve() -> None:
+            try:
+                with cancellable(lambda: graph.is_abandoned):
+                    graph.work_through(retry)
+            except BaseException as error:
+                errors.append(error)
+                graph.abandon()
+
+        count, outputs = min(self._count, batches), None
+        try:
+            outputs = self._parallel([(serve, (), {})] * count)
+            remaining = iter(outputs)
+            for _ in range(count):
+                if isinstance(self._backend, Threads):
+                    self._backend.wait_for_outcome()
+                next(remaining)
+                if errors:
+                    raise errors[0]
+            next(remaining, None)  # Lets joblib end the call.
+        except BaseException as error:
+            graph.abandon()
+            _abort(outputs, error)
+            raise
+
+    def close(self, abort: bool) -> None:
+        self._parallel.__exit__(None, None, None)
+
+
+def _abort(outputs: object, error: BaseException) -> None:
+    """Have joblib drop its remaining calls, as it does when `error` strikes inside its own generator."""
+    if isinstance(outputs, Generator):
+        traceback = error.__traceback__
+        try:
+            outputs.throw(error)
+        except BaseException as raised:
+            if raised is not error:
+                raise
+        error.__traceback__ = traceback
+
+
 class Threads(ThreadingBackend):
-    """Threads that take batches from a queue, and wake the caller as each one ends.
+    """Threads that take calls from a queue, and wake the caller as each one ends.
 
     joblib's own backend looks for results every 10 ms, takes 3 ms to start its pool, and leaves running
-    batches behind after an error. The standard library's executor refuses work once the main thread has
+    calls behind after an error. The standard library's executor refuses work once the main thread has
     ended. No pool outlives its job, so a forked child never inherits one that has lost its threads.
     """
 
@@ -48,12 +101,7 @@ class Threads(ThreadingBackend):
 
     def wait_for_outcome(self) -> None:
         """Return as soon as joblib has one more outcome to hand over."""
-        while True:
-            try:
-                return self._outcomes.get(timeout=_SECONDS_BETWEEN_CHECKS)
-            except Empty:
-                pass
-            check()
+        patiently(self._outcomes)
 
     def abort_everything(self, ensure_ready: bool = True) -> None:
         try:

@@ -11,6 +11,7 @@ import mv_backend as mv
 from mv_backend.covers.cuts import branches, grid_cuts, patches_of
 from mv_backend.methods import sweep
 from mv_backend.sweep import choose_tree, make_plan, run_tree
+from mv_backend.sweep.logistics import sorting
 from mv_backend.sweep.logistics.tree import grow_tree
 
 
@@ -57,3 +58,31 @@ def test_the_tree_follows_the_workers_and_the_memory():
 def test_a_grid_is_cut_into_compact_groups():
     groups = [sorted(patches_of(cuts)) for cuts in branches(grid_cuts([4, 4], (100, 100)), 4)]
     assert groups == [[0, 1, 4, 5], [2, 3, 6, 7], [8, 9, 12, 13], [10, 11, 14, 15]]
+
+
+@pytest.mark.parametrize("workers", [2, 7])
+def test_threads_share_the_last_sort(monkeypatch, workers):
+    monkeypatch.setattr(sorting, "LEAST_BARS", 5)
+    monkeypatch.setattr(sorting, "LEAST_FROM_PART", 1)
+    rng = np.random.default_rng(workers)
+
+    def bars(size, births):
+        first = np.sort(rng.integers(0, births, size)).astype(float)
+        return np.column_stack([first, first + rng.choice([1, 2, 3, np.inf], size)])
+
+    for _ in range(30):
+        found = [[bars(rng.integers(40), births) for births in (1, 3, 1000)] + [bars(0, 1)] for _ in range(5)]
+        for q, diagram in enumerate(sorting.merge_diagrams(found, workers)):
+            assert diagram.tolist() == sorted(bar for own in found for bar in own[q].tolist())
+
+
+@pytest.mark.parametrize("count", [2, 13, 300])
+def test_threads_fill_the_boxes_and_mark_the_shared_points(monkeypatch, count):
+    space = mv.Rips(np.random.default_rng(0).random((3000, 2)), 0.03)
+    alone = make_plan(space, 1, count, 2, 1).nerve
+    monkeypatch.setattr("mv_backend.covers.boxes.LEAST_ROWS", 1)
+    monkeypatch.setattr("mv_backend.covers.boxes.ENTRIES_PER_BOX", 1)
+    nerve = make_plan(space, 1, count, 2, 7).nerve
+    homes = np.bincount(np.concatenate(nerve.cover.members))
+    for members, shared, expected in zip(nerve.cover.members, nerve.shared, alone.cover.members, strict=True):
+        assert np.array_equal(members, expected) and np.array_equal(shared, homes[members] > 1)

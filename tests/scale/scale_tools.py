@@ -1,6 +1,7 @@
 """Toy tasks and probes for the tests of the workers. Worker processes import this module by name."""
 
 import os
+import pickle
 import signal
 import time
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ import pytest
 
 from mv_backend.kernels.interrupts import check
 from mv_backend.workers import Task, Workers
+from mv_backend.workers.remote import Parcel
 
 LARGE = 1e7  # Enough work for a task to be dispatched by itself.
 
@@ -24,6 +26,18 @@ def tasks_of(arguments, work=LARGE):
 def run(function, tasks, n_jobs=2, at_once=None):
     with Workers(n_jobs, False, sum(task.work for task in tasks), at_once) as workers:
         return workers.run(function, tasks)
+
+
+def watch_parcels(monkeypatch):
+    """A list that gets the pickle of each batch which leaves for another process."""
+    sent, pack = [], Parcel.of
+
+    def spy(*arguments):
+        sent.append(pickle.dumps(parcel := pack(*arguments)))
+        return parcel
+
+    monkeypatch.setattr(Parcel, "of", spy)
+    return sent
 
 
 def call(function, *arguments):

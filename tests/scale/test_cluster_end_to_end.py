@@ -1,6 +1,6 @@
 """The public functions on worker processes: a real Dask cluster on loopback, and loky."""
 
-import pickle
+from dataclasses import replace
 from functools import partial
 from itertools import product
 
@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 from diagram_checks import assert_same_diagrams
 from joblib import parallel_config
-from scale_tools import die, die_once, local_cluster, posix_only
+from scale_tools import die, die_once, local_cluster, posix_only, watch_parcels
 
 import mv_backend as mv
 from mv_backend.methods import sweep
 from mv_backend.sweep.logistics.tree import grow_tree
-from mv_backend.workers import Task, Workers, batches
+from mv_backend.workers import Workers
 
 rng = np.random.default_rng(0)
 COMPLEXES = {
@@ -46,19 +46,19 @@ def assert_same_pages(ours, expected):
 
 def sabotage(monkeypatch, name, action):
     """Have the worker that gets the task called `name` run `action` when it has done the real work."""
-    run = Workers.run
+    run = Workers.run_graph
 
-    def call(function, is_victim, *arguments):
-        result = function(*arguments)
+    def call(function, letters, is_victim, *arguments):
+        result = function(letters, *arguments)
         if is_victim:
             action()
         return result
 
     def run_sabotaged(workers, function, tasks):
-        marked = [Task(t.name, t.work, lambda t=t: (t.name == name, *t.prepare())) for t in tasks]
+        marked = [replace(t, prepare=lambda t=t: (t.name == name, *t.prepare())) for t in tasks]
         return run(workers, partial(call, function), marked)
 
-    monkeypatch.setattr(Workers, "run", run_sabotaged)
+    monkeypatch.setattr(Workers, "run_graph", run_sabotaged)
 
 
 @pytest.mark.parametrize("kind", COMPLEXES)
@@ -97,18 +97,10 @@ def test_a_worker_gets_only_its_piece_and_needs_no_disk(cluster, monkeypatch, tm
     data = np.load(path, mmap_mode="r")
     path.unlink()
     space = mv.Rips(data, threshold=0.003) if kind == "points" else mv.Cubical(top_dimensional_cells=data)
-    sent, pack = [], batches.Batch.pack
-
-    def spy(job):
-        packed = pack(job)
-        sent.append((len(job.indices), pickle.dumps(packed)))
-        return packed
-
-    monkeypatch.setattr(batches.Batch, "pack", spy)
+    sent = watch_parcels(monkeypatch)
     assert_same_diagrams(mv.persistence(space, cover=16), serially(mv.persistence, space, cover=1))
-    assert sum(count for count, _ in sent) >= 16
-    assert max(len(parcel) / count for count, parcel in sent) < data.nbytes / 4
-    assert not any(b"input.npy" in parcel for _, parcel in sent)
+    assert len(sent) >= 8 and max(map(len, sent)) < data.nbytes / 3
+    assert not any(b"input.npy" in parcel for parcel in sent)
 
 
 def test_the_number_of_patches_follows_the_cluster(cluster):

@@ -1,7 +1,6 @@
 """Workers read their own pieces of a stored array, but only if it is the very array of the caller."""
 
 import os
-import pickle
 from dataclasses import replace
 
 import h5py
@@ -10,28 +9,20 @@ import pytest
 import zarr
 from diagram_checks import assert_same_diagrams
 from joblib import parallel_config
+from scale_tools import watch_parcels
 
 import mv_backend as mv
 from mv_backend.inputs import described
 from mv_backend.sweep.logistics import sending
-from mv_backend.workers import batches
 
 DATA = np.random.default_rng(0).random((300, 320))
 
 
 @pytest.fixture
 def sent(monkeypatch):
-    """The sizes of the batches that go to loky's workers."""
-    sizes, pack = [], batches.Batch.pack
-
-    def spy(batch):
-        packed = pack(batch)
-        sizes.append(len(pickle.dumps(packed)))
-        return packed
-
-    monkeypatch.setattr(batches.Batch, "pack", spy)
+    """The pickles of the batches that go to loky's workers."""
     with parallel_config("loky", n_jobs=2):
-        yield sizes
+        yield watch_parcels(monkeypatch)
 
 
 def mapped(folder, mode="r", data=DATA):
@@ -90,21 +81,21 @@ def check(array, **options):
 @pytest.mark.parametrize("kind", REACHABLE | PRIVATE)
 def test_only_a_description_is_sent_where_it_is_enough(tmp_path, sent, kind):
     check((REACHABLE | PRIVATE)[kind](tmp_path), superlevel=len(kind) % 2)
-    assert (sum(sent) < DATA.nbytes / 2) == (kind in REACHABLE)
+    assert (sum(map(len, sent)) < DATA.nbytes / 2) == (kind in REACHABLE)
 
 
 @pytest.mark.parametrize("change", [{"path": "no such file"}, {"stamp": (1, 2, 3, 4)}])
 def test_a_worker_that_finds_another_file_is_sent_the_data(tmp_path, sent, monkeypatch, change):
     monkeypatch.setattr(sending, "describe", lambda array: replace(described.describe(array), **change))
     check(mapped(tmp_path))
-    assert sum(sent) > DATA.nbytes
+    assert sum(map(len, sent)) > DATA.nbytes
 
 
 @pytest.mark.skipif(not os.path.exists("/proc/self/maps"), reason="needs Linux")
 def test_workers_read_their_rows_of_a_cloud(tmp_path, sent):
     points = mapped(tmp_path, data=np.random.default_rng(0).random((40_000, 4)))[::-1, 1:]
     result = mv.persistence(mv.Rips(points, 0.01), cover=4)
-    assert sum(sent) < points.nbytes / 2
+    assert sum(map(len, sent)) < points.nbytes / 2
     assert_same_diagrams(result, mv.persistence(mv.Rips(np.array(points), 0.01), cover=1))
 
 

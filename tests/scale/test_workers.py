@@ -24,7 +24,7 @@ from scale_tools import (
 
 from mv_backend.kernels.interrupts import Cancelled, cancellable
 from mv_backend.workers import Task, Workers, count_workers, worker_size, workers_are_local
-from mv_backend.workers.batches import Wave
+from mv_backend.workers.graph import in_batches
 
 BACKENDS = ["sequential", "threading", "loky", "multiprocessing"]
 
@@ -94,11 +94,13 @@ def test_calls_nest_inside_joblib():
     assert nested == [[i**2, i**3] for i in range(4)]
 
 
-def test_batches_put_the_largest_first_and_group_the_small():
-    works = [1.0] * 1000 + [5e4, 9e4]
-    batches = Wave(pow, [Task("", work, tuple) for work in works]).batches(range(1002), 2, enough=400)
-    assert batches[:2] == [[1001], [1000]]
-    assert [len(batch) for batch in batches[2:]] == [400, 400, 200]
+def test_the_largest_start_first_and_the_small_are_batched():
+    started = []
+    tasks = [Task("", work, lambda work=work: started.append(work) or ()) for work in (LARGE, 3 * LARGE, 1)]
+    with parallel_config("loky"):
+        run(int, tasks)
+    assert started == [3 * LARGE, LARGE, 1]
+    assert [len(batch) for batch in in_batches([9e4, 5e4] + [1.0] * 1000, 400)] == [1, 1, 400, 400, 200]
 
 
 @pytest.mark.parametrize("n_jobs, at_once, most", [(1, None, 1), (3, None, 3), (4, 2, 2), (4, 1, 1)])

@@ -130,9 +130,9 @@ class Cloud(Complex):
         boxes = steady_boxes(boxes, sample, (self._points.shape, self._threshold), most_work, budget)
         if len(boxes.leaves) == 1:
             cover = self._whole(sample, whole.cells - size, max_dim, crowding)
-            members, loads = cover.members, cover.loads
+            members, shared, loads = cover.members, None, cover.loads
         else:
-            members = boxes.fill(self._points, min(budget.workers, count_cores()))
+            members, shared = boxes.fill_and_mark(self._points, budget.workers)
             per_point = [edges[leaf].mean() * len(sample) / size for leaf in boxes.leaves]
             loads = [
                 self._load(len(m) / size, len(m) * e, max_dim, crowding)
@@ -140,7 +140,7 @@ class Cloud(Complex):
             ]
         spare = (budget.count or len(members)) - len(members)
         cover = Cover(members + [np.zeros(0, dtype=np.int32)] * spare, size, loads + [Load(0, 0, 0)] * spare)
-        cover.cuts = boxes.cuts()
+        cover.cuts, cover.shared = boxes.cuts(), shared and shared + [np.zeros(0, dtype=bool)] * spare
         return cover
 
     def complete_cover(self, patches: list[Ints], budget: Budget) -> Cover:
@@ -182,15 +182,15 @@ class Cloud(Complex):
         return sort_edges(len(rows), *edges)[0]
 
     def cut(self, cover: Cover, members: Int32s, shared: Bools, request: Request) -> Piece:
-        magnitude = self._magnitude
-        if 1 / USUAL_MAGNITUDE < magnitude < USUAL_MAGNITUDE:
-            # With a round bound, moving the outermost point leaves the other pieces as a cache knows them.
-            magnitude = math.ldexp(1, math.frexp(magnitude)[1])
-        if not in_memory(self._points):
-            return StoredCloudPiece(self._points, magnitude, self._threshold, members, shared)
-        points = (
-            as_floats(self._points[:])
-            if len(members) == self.n_vertices
-            else take_rows(self._points, members)
-        )
-        return CloudPiece(points, magnitude, self._threshold, members, shared)
+        if len(members) == self.n_vertices and in_memory(self._points):
+            return CloudPiece(as_floats(self._points[:]), self._bound(), self._threshold, members, shared)
+        return self.cut_rows(members, shared)
+
+    def cut_rows(self, members: Int32s, shared: Bools) -> Piece:
+        piece = StoredCloudPiece(self._points, self._bound(), self._threshold, members, shared)
+        return piece.read() if in_memory(self._points) else piece
+
+    def _bound(self) -> float:
+        """With a round bound, moving the outermost point leaves the other pieces as a cache knows them."""
+        is_usual = 1 / USUAL_MAGNITUDE < self._magnitude < USUAL_MAGNITUDE
+        return math.ldexp(1, math.frexp(self._magnitude)[1]) if is_usual else self._magnitude

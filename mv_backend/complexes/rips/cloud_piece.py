@@ -27,6 +27,9 @@ class CloudPiece:
         cloud = self.points, self.magnitude, self.threshold, self.vertices, self.shared
         return _engine.reduce_points(*cloud, max_dim, relations, width, field, _engine.Scan.CHEAPEST)
 
+    def rows(self, span: slice) -> "CloudPiece":
+        return replace(self, points=self.points[span], vertices=self.vertices[span], shared=self.shared[span])
+
 
 @dataclass(frozen=True)
 class StoredCloudPiece(StoredPiece):

@@ -340,6 +340,9 @@ class Rips(Complex):
     def cut(self, cover: Cover, members: Int32s, shared: Bools, request: Request) -> Piece:
         return self._form.cut(cover, members, shared, request)
 
+    def cut_rows(self, members: Int32s, shared: Bools) -> Piece | None:
+        return self._form.cut_rows(members, shared)
+
     def critical_width(self, q: int) -> int:
         return 2
 

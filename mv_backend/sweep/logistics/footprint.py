@@ -2,7 +2,7 @@
 
 from mv_backend.complexes.base import Footprint
 from mv_backend.sweep.plan import Plan
-from mv_backend.workers.backends import count_cores, workers_are_local
+from mv_backend.workers.backends import count_cores
 
 from .schedule import GLUE_WORK, simplex_work
 from .tree import GLUING_FACTOR, Tree, choose_tree, waiting_bytes
@@ -18,7 +18,7 @@ def wall_work(plan: Plan) -> float:
     if len(plan.cover) == 1:
         return plan.cover.loads[0].work
     tasks, glue = simplex_work(plan), GLUE_WORK * float(plan.nerve.sizes[len(plan.cover) :].sum())
-    workers = min(plan.workers, count_cores()) if workers_are_local() else plan.workers
+    workers = plan.workers if plan.is_remote else min(plan.workers, count_cores())
     return max((sum(tasks) + glue / 2) / workers, max(tasks)) + glue / 2
 
 

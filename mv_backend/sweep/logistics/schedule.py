@@ -1,158 +1,144 @@
-"""Hands a job's tasks to the workers in waves, and carries what one task leaves for another."""
+"""The sweep as a graph of tasks: which simplices each one reduces, and where its results go."""
 
+import itertools
+import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from mv_backend._arrays import Floats, Int32s
-from mv_backend.complexes import Piece
-from mv_backend.sweep.chains import Inbox, Post
-from mv_backend.sweep.glue import Part
-from mv_backend.sweep.local import Outcome
+from mv_backend.covers import Nerve
+from mv_backend.sweep.chains import faces_of
 from mv_backend.sweep.plan import Plan
-from mv_backend.workers import Task, Workers
-from mv_backend.workers.memory import release_memory
+from mv_backend.workers import CALLER, Workers
+from mv_backend.workers.graph import in_batches
 
-from .sending import Sender
-from .steps import Alike, Steps, find_alike
-from .tree import Node, Tree
+from .steps import Alike, Errand, Gluing, Route, find_alike
+from .tree import Tree
 
-#: What any task costs, in the units of `Load.work`.
+#: What any simplex or node costs, in the units of `Load.work`.
 TASK_WORK = 500
 #: Including all its generators makes an intersection cost about this many times a patch of its size.
 OVERLAP_WORK = 4
 #: What gluing costs for each vertex of an intersection.
 GLUE_WORK = 15
-#: Memory is given back after a wave with this much work where it is short, and with the second elsewhere.
-#: Touching it again costs a job of a quarter of a second a tenth of its time.
-LONG_WAVE, VERY_LONG_WAVE = 5e5, 5e6
+#: The intersections of one dimension are bundled into about this many tasks for each worker, or into
+#: one in each stage. Later tasks fill the gaps between them.
+BUNDLES_PER_WORKER = 3
+#: Handing out a task costs the caller about this share of the least work that repays it.
+DISPATCH_SHARE = 0.1
 
 
-class _Entry(NamedTuple):
-    task: Task
-    receive: Callable[..., None]  #: Takes the task's result, in the calling thread.
+class Entry(NamedTuple):
+    """A task that has no number yet."""
+
+    #: The stage, and then minus the dimension in the nerve, or a join's height. Letters go to higher ranks.
+    rank: tuple[int, int]
+    name: str
+    work: float
+    order: list[Alike]
+    node: int | None = None
 
 
 class Schedule:
-    """Without a tree, the waves go from the nerve's highest dimension down to the patches.
+    """Chains go from each simplex to its faces, so from the nerve's highest dimension down to the patches.
 
-    With one, they go down to the groups and then up through the joins. Groups start a stage at a time, each
-    stage one wave after the last. So the small tasks of later stages fill the gaps between the large ones.
+    Without a tree, all parts of the glued complex go to the caller. With one, the part of a simplex between
+    groups goes with its chains to the first of them, and from there up the tree to the join that glues it.
+    So no task waits for letters from afar, and only final bars reach the caller.
     """
 
-    def __init__(self, plan: Plan, tree: Tree | None = None) -> None:
-        self._plan, self._nerve = plan, plan.nerve
-        cache = plan.cache if tree else None
-        self._steps = Steps(plan.max_dim, plan.field, plan.min_persistence, cache, plan.top_deaths)
-        self._sender, self._work = Sender(plan), simplex_work(plan)
-        self._waves: defaultdict[int, list[_Entry]] = defaultdict(list)
-        self._glued: dict[int, Outcome] = {}  # By node, until its parent is glued.
-        self.post = Post(plan.nerve)
-        self.outcomes: dict[int, Outcome] = {}  #: By simplex; in a tree, only until it is glued.
-        self.final: list[list[Floats]] = []  #: Of each node of the tree, by dimension.
-        self._long_wave = VERY_LONG_WAVE if tree is None and plan.memory_limit is None else LONG_WAVE
-        if tree is None:
-            self._add_flat()
-        else:
-            self._add_tree(tree)
+    def __init__(self, plan: Plan, tree: Tree | None) -> None:
+        self._nerve, self._tree, self._patches = plan.nerve, tree, len(plan.cover)
+        self._works = simplex_work(plan)
+        self._nodes = tree.nodes if tree else []
+        shared = plan.nerve.sizes.copy()
+        shared[: self._patches] = 0
+        self._glue_works = [TASK_WORK + GLUE_WORK * float(shared[n.simplices].sum()) for n in self._nodes]
+        self.work = sum(self._works) + sum(self._glue_works)
+        self._first_groups: list[int] = []  # Of each simplex, as a node.
 
-    def run(self, n_jobs: int | None, progress: bool | str) -> None:
-        work = sum(entry.task.work for wave in self._waves.values() for entry in wave)
-        with Workers(n_jobs, progress, work, at_once=self._plan.workers) as workers:
-            for number in sorted(self._waves):
-                is_long = sum(entry.task.work for entry in self._waves[number]) > self._long_wave
-                self._run_wave(workers, self._waves.pop(number))
-                if is_long and len(self._nerve) > 1:
-                    release_memory()
+    def entries(self, workers: Workers) -> list[Entry]:
+        """All tasks, in the order in which they should start."""
+        entries = self._flat(workers) if self._tree is None else self._in_tree(self._tree, workers)
+        return sorted(entries, key=lambda entry: (entry.rank, -entry.work))
 
-    def _run_wave(self, workers: Workers, wave: list[_Entry]) -> None:
-        results = self._sender.run(workers, [entry.task for entry in wave])
-        for entry, result in zip(wave, results, strict=True):
-            entry.receive(result)
+    def errands(self, entries: list[Entry]) -> list[Errand]:
+        simplices, nodes = self._nerve.simplices, self._nodes
+        reduced = [list(itertools.chain.from_iterable(entry.order)) for entry in entries]
+        places = {simplices[k]: (k, task) for task, own in enumerate(reduced) for k in own}
+        tasks = {entry.node: task for task, entry in enumerate(entries) if entry.node is not None}
+        parents = {child: tasks[k] for k, node in enumerate(nodes) for child in node.children}
 
-    def _add_flat(self) -> None:
-        patches = len(self._plan.cover)
-        self._add_intersections(list(range(patches, len(self._nerve))), 0)
-        for k in np.flatnonzero(self._nerve.sizes[:patches]).tolist():
-            task = Task(f"patch {k}", self._work[k], partial(self._patch, k))
-            self._waves[0].append(_Entry(task, partial(self._receive_patch, k)))
+        def route(k: int) -> Route:
+            keeper = tasks[self._first_groups[k]] if nodes else CALLER
+            return Route([places[face] for face in faces_of(simplices[k])], keeper)
 
-    def _add_tree(self, tree: Tree) -> None:
-        stage_of = np.zeros(len(self._plan.cover), dtype=np.int64)
-        waves: list[int] = []
-        between, groups, shared = [], 0, self._nerve.sizes.copy()
-        shared[: len(stage_of)] = 0
-        for k, node in enumerate(tree.nodes):
-            work = TASK_WORK + GLUE_WORK * shared[node.simplices].sum()
+        def gluing(k: int) -> Gluing:
+            return Gluing(
+                ~k, [~child for child in nodes[k].children] + nodes[k].simplices, parents.get(k, CALLER)
+            )
+
+        return [
+            Errand(
+                task,
+                entry.order,
+                {k: route(k) for k in own},
+                None if entry.node is None else gluing(entry.node),
+            )
+            for task, (entry, own) in enumerate(zip(entries, reduced, strict=True))
+        ]
+
+    def _flat(self, workers: Workers) -> list[Entry]:
+        filled = np.flatnonzero(self._nerve.sizes).tolist()
+        patches = [k for k in filled if k < self._patches]
+        entries, works = (
+            self._bundles(filled[len(patches) :], 0, 1, workers),
+            [self._works[k] for k in patches],
+        )
+        for batch in in_batches(works, workers.batch_work(sum(works))):
+            own = [patches[i] for i in batch]
+            entries.append(Entry((0, 0), _name(own), sum(works[i] for i in batch), [(k,) for k in own]))
+        return entries
+
+    def _in_tree(self, tree: Tree, workers: Workers) -> list[Entry]:
+        """Groups start a stage at a time, so that only the chains of a few need be held."""
+        entries: list[Entry] = []
+        group_of, groups, between = np.zeros(self._patches, dtype=np.int64), 0, []
+        for k, (node, work) in enumerate(zip(tree.nodes, self._glue_works, strict=True)):
             if node.children:
+                stages, heights = zip(*(entries[child].rank for child in node.children), strict=True)
+                rank = max(stages), max(heights) + 1
+                entries.append(Entry(rank, f"the glue of {_name(node.patches)}", work, [], k))
                 between += node.simplices
-                waves.append(1 + max(waves[child] for child in node.children))
-                task = Task(f"the glue of {_name(node)}", float(work), partial(self._join, node))
             else:
-                waves.append(groups // tree.stage)
-                stage_of[node.patches], groups = waves[-1], groups + 1
-                work += sum(self._work[simplex] for simplex in node.simplices)
-                task = Task(_name(node), float(work), partial(self._group, node))
-            self._waves[waves[-1]].append(_Entry(task, partial(self._receive_node, k, node)))
-        # A simplex runs in the stage of its first patch, which is no earlier than that of any coface.
-        by_stage, stages = defaultdict(list), self._nerve.fold(np.minimum, stage_of).tolist()
-        for simplex in sorted(between):
-            by_stage[stages[simplex]].append(simplex)
+                work += sum(self._works[simplex] for simplex in node.simplices)
+                order = find_alike(self._nerve, node.simplices)
+                entries.append(Entry((groups // tree.stage, 0), _name(node.patches), work, order, k))
+                group_of[node.patches], groups = k, groups + 1
+        self._first_groups = self._nerve.fold(np.minimum, group_of).tolist()
+        # A simplex runs in the stage of its first group, which is no earlier than that of any coface.
+        by_stage = defaultdict(list)
+        for simplex in sorted(between, key=self._first_groups.__getitem__):
+            by_stage[entries[self._first_groups[simplex]].rank[0]].append(simplex)
         for stage, simplices in by_stage.items():
-            self._add_intersections(simplices, stage)
+            entries += self._bundles(simplices, stage, len(by_stage), workers)
+        return entries
 
-    def _add_intersections(self, simplices: list[int], stage: int) -> None:
-        for alike in find_alike(self._nerve, simplices):
-            patches = self._nerve.simplices[alike[0]]
-            name = f"the intersection of patches {', '.join(map(str, patches))}"
-            work = self._work[alike[0]] + TASK_WORK * (len(alike) - 1)
-            task, p = Task(name, work, partial(self._intersection, alike)), len(patches) - 1
-            self._waves[stage - p].append(_Entry(task, partial(self._receive_intersection, alike)))
-
-    def _inboxes(self, simplices: Alike | list[int]) -> dict[int, Inbox]:
-        return {k: self.post.inboxes.get(k, []) for k in simplices}
-
-    def _pieces(self, order: list[Alike]) -> Iterator[Piece]:
-        return self._sender.pieces([alike[0] for alike in order])
-
-    def _intersection(self, alike: Alike) -> tuple[object, ...]:
-        p = len(self._nerve.simplices[alike[0]]) - 1
-        return self._steps.intersection, self._pieces([alike]), p, self._inboxes(alike)
-
-    def _patch(self, k: int) -> tuple[object, ...]:
-        return self._steps.patch, self._pieces([(k,)]), self.post.inboxes.get(k, [])
-
-    def _group(self, node: Node) -> tuple[object, ...]:
-        order = find_alike(self._nerve, node.simplices)
-        simplices = {k: self._nerve.simplices[k] for k in node.simplices}
-        return self._steps.group, self._pieces(order), order, simplices, self._inboxes(node.simplices)
-
-    def _join(self, node: Node) -> tuple[object, ...]:
-        parts = [Part(-1, 0, self._glued[child]) for child in node.children]
-        parts += [Part(k, len(self._nerve.simplices[k]) - 1, self.outcomes[k]) for k in node.simplices]
-        return self._steps.join, parts
-
-    def _receive_intersection(self, alike: Alike, results: list[tuple[Outcome, Int32s]]) -> None:
-        for k, (self.outcomes[k], chains) in zip(alike, results, strict=True):
-            self.post.inboxes.pop(k, None)
-            self.post.send(k, chains)
-
-    def _receive_patch(self, k: int, outcome: Outcome) -> None:
-        self.post.inboxes.pop(k, None)
-        self.outcomes[k] = outcome
-
-    def _receive_node(self, k: int, node: Node, outcome: Outcome) -> None:
-        for child in node.children:
-            del self._glued[child]
-        for simplex in node.simplices:
-            self.post.inboxes.pop(simplex, None)
-            self.outcomes.pop(simplex, None)
-        self.final.append(outcome.final)
-        self._glued[k] = replace(outcome, final=[])
+    def _bundles(self, simplices: list[int], stage: int, stages: int, workers: Workers) -> list[Entry]:
+        """Tasks for some intersections. Each has a run of one dimension, and so few addressees."""
+        nerve, entries = self._nerve, []
+        for size, run in itertools.groupby(find_alike(nerve, simplices), lambda alike: len(nerve[alike[0]])):
+            order = list(run)
+            works = [self._works[alike[0]] + TASK_WORK * (len(alike) - 1) for alike in order]
+            total, least = sum(works), workers.least_work
+            count = workers.count * max(BUNDLES_PER_WORKER / stages, 1)
+            # With the root, handing out all bundles takes no longer than one of them does.
+            enough = max(total / count, least, math.sqrt(total * least * DISPATCH_SHARE))
+            for batch in in_batches(works, enough):
+                own, work = [order[i] for i in batch], sum(works[i] for i in batch)
+                entries.append(Entry((stage, 1 - size), _name_bundle(nerve, own), work, own))
+        return entries
 
 
 def simplex_work(plan: Plan) -> list[float]:
@@ -162,6 +148,13 @@ def simplex_work(plan: Plan) -> list[float]:
     return list((TASK_WORK + np.r_[works, (OVERLAP_WORK * sizes * density)[len(works) :]]).tolist())
 
 
-def _name(node: Node) -> str:
-    first, others = min(node.patches), len(node.patches) - 1
-    return f"patch {first}" + f" and {others:,} near it" * (others > 0)
+def _name(patches: list[int]) -> str:
+    return f"patch {min(patches)}" + _others(len(patches) - 1)
+
+
+def _name_bundle(nerve: Nerve, order: list[Alike]) -> str:
+    return f"the intersection of patches {', '.join(map(str, nerve[order[0][0]]))}" + _others(len(order) - 1)
+
+
+def _others(count: int) -> str:
+    return f" and {count:,} near it" * (count > 0)

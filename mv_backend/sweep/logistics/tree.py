@@ -23,8 +23,11 @@ FEW_SHARED = 100_000
 #: The most patches in a group. The chains within a group never leave its worker, but larger groups would
 #: let the workers finish far apart, as would fewer than this many groups for each worker.
 GROUP_SIZE, GROUPS_PER_WORKER = 16, 8
-#: The most children of a join. Each level reduces again what lies on the rims of the level below.
-FAN_IN = 8
+#: What a group costs the caller and the scheduler of a cluster, in the units of `Load.work`: 8 ms.
+GROUP_DISPATCH = 8e4
+#: The most children of a join. Each level reduces again what lies on the rims of the level below. Where
+#: most of a machine's workers would have no join to do, the second figure gives more and smaller ones.
+FAN_IN, NARROW_FAN_IN = 8, 4
 #: The chains and generators of a vertex of an intersection take about this share of what a vertex of a patch
 #: does, within these bounds in bytes. While they are being glued they take this many times as much.
 WAITING_SHARE, WAITING_BOUNDS, GLUING_FACTOR = 0.8, (250, 1400), 2.5
@@ -67,9 +70,16 @@ def choose_tree(plan: Plan) -> Tree | None:
         return None
     # The patches whose chains each worker may hold.
     affordable = int(plan.spare / plan.workers / max(waiting / patches, 1))
-    size = max(min(GROUP_SIZE, patches // (GROUPS_PER_WORKER * plan.workers), affordable), 1)
+    size = min(GROUP_SIZE, patches // (GROUPS_PER_WORKER * plan.workers))
+    if plan.is_remote:
+        # Handing out all groups should take no longer than one of them does.
+        most = math.sqrt(sum(load.work for load in plan.cover.loads) / GROUP_DISPATCH)
+        size = max(size, round(patches / max(most, FEW_PATCHES)))
+    size = max(min(size, affordable), 1)
     wide = max(WIDE_FACTOR * affordable, WIDE_SHARE * patches)
-    return grow_tree(nerve, size, FAN_IN, plan.workers * max(affordable // size, 1), wide)
+    is_narrow = patches <= size * NARROW_FAN_IN * plan.workers and not plan.is_remote
+    fan_in = NARROW_FAN_IN if is_narrow else FAN_IN
+    return grow_tree(nerve, size, fan_in, plan.workers * max(affordable // size, 1), wide)
 
 
 def waiting_bytes(plan: Plan) -> float:

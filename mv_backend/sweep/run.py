@@ -6,13 +6,14 @@ from typing import Protocol
 import numpy as np
 
 from mv_backend._arrays import Floats
-from mv_backend.barcode.diagrams import long_bars, merge_bars
+from mv_backend.barcode.diagrams import long_bars
 from mv_backend.complexes.base import input_changed
 from mv_backend.covers import Cover, Nerve
 
 from .glue import GluedComplex, glue
 from .local import NO_COORDINATES, NO_GENERATORS, Outcome
-from .logistics.schedule import Schedule
+from .logistics.sending import send_out
+from .logistics.sorting import merge_diagrams
 from .logistics.tree import Tree
 from .plan import Plan
 
@@ -48,7 +49,7 @@ class Sweep:
         if len(self.glued.values):
             glued = self.glued.homology(self.max_dim, self.field).bars
             parts.append([long_bars(bars, self.plan.min_persistence) for bars in glued])
-        return [merge_bars(bars) for bars in zip(*parts, strict=True)]
+        return merge_diagrams(parts, self.plan.workers)
 
     def flat(self) -> "Sweep":
         return self
@@ -71,11 +72,11 @@ class TreeSweep:
     """What a job that was glued in a tree leaves: its bars alone."""
 
     plan: Plan
-    final: list[list[Floats]]  #: By node and dimension.
+    final: list[list[Floats]]  #: By patch or node, and by dimension.
     n_jobs: int | None
 
     def diagrams(self) -> list[Floats]:
-        return [merge_bars(bars) for bars in zip(*self.final, strict=True)]
+        return merge_diagrams(self.final, self.plan.workers)
 
     def flat(self) -> Sweep:
         sweep = run_sweep(self.plan, self.n_jobs, "auto")
@@ -86,16 +87,15 @@ class TreeSweep:
 
 def run_tree(plan: Plan, tree: Tree, n_jobs: int | None, progress: bool | str) -> TreeSweep:
     """Sweep, and let the workers glue."""
-    schedule = Schedule(plan, tree)
-    schedule.run(n_jobs, progress)
-    return TreeSweep(plan, schedule.final, n_jobs)
+    letters = send_out(plan, tree, n_jobs, progress)
+    return TreeSweep(plan, [bars for letter in letters for bars in letter.final], n_jobs)
 
 
 def run_sweep(plan: Plan, n_jobs: int | None, progress: bool | str) -> Sweep:
     """Sweep, and keep the whole glued complex. No cache is used, as revisits need the same bases."""
-    schedule = Schedule(plan)
-    schedule.run(n_jobs, progress)
+    letters = send_out(plan, None, n_jobs, progress)
+    found = {k: part.outcome for letter in letters for k, part in letter.parts.items()}
     nothing = Outcome(NO_GENERATORS, NO_COORDINATES, [np.zeros((0, 2))] * (plan.max_dim + 1))
-    outcomes = [schedule.outcomes.pop(k, nothing) for k in range(len(plan.nerve))]
+    outcomes = [found.get(k, nothing) for k in range(len(plan.nerve))]
     final = [outcome.final for outcome in outcomes[: len(plan.cover)]]
     return Sweep(plan, glue(plan.nerve, outcomes), final)
