@@ -1,18 +1,18 @@
-"""One job on threads, on loky and on a Dask cluster on loopback: the caller's share, and the bytes.
+"""One job on threads, on loky and on a Dask cluster on loopback: the share of the caller and the scheduler.
 
-Usage: cluster.py [POINTS [PATCHES [BACKEND ...]]], by default 4e6 points in space and 512 patches. There are
-two workers, and the points are in a memory map. Needs Linux, and no other traffic on loopback.
+Usage: cluster.py [POINTS [PATCHES [BACKEND ...]]], by default 2e6 points in space and 256 patches. There are
+two workers, and the points are in the caller's memory. Needs Linux.
 """
 
+import asyncio
 import hashlib
 import json
+import logging
 import subprocess
 import sys
-import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 
 import joblib
 import numpy as np
@@ -23,16 +23,6 @@ from shapes import uniform
 import mv_backend as mv
 
 
-def piped_bytes() -> int:
-    """What this process has read and written, in pipes and in files. Mapped files do not count."""
-    counters = psutil.Process().io_counters()
-    return counters.read_chars + counters.write_chars
-
-
-def loopback_bytes() -> int:
-    return psutil.net_io_counters(pernic=True)["lo"].bytes_sent
-
-
 def children_seconds() -> float:
     """Those that have ended count too: loky replaces a worker whose memory has grown."""
     own = psutil.Process()
@@ -41,59 +31,72 @@ def children_seconds() -> float:
     )
 
 
-def serve() -> None:
-    """Host a cluster until the input closes. Its scheduler must not count as the caller."""
-    from distributed import LocalCluster
+def serve(address: str = "") -> None:
+    """Be a scheduler on loopback, or a worker for the one at `address`. Print the address when ready."""
+    from distributed import Scheduler, Worker
 
-    local = {"dashboard_address": "127.0.0.1:0"}  # The status server starts regardless.
-    with LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, scheduler_kwargs=local
-    ) as cluster:
-        print(cluster.scheduler_address, flush=True)
-        sys.stdin.read()
+    async def run() -> None:
+        local = {
+            "host": "127.0.0.1",
+            "dashboard_address": "127.0.0.1:0",
+        }  # A status server starts regardless.
+        node = Worker(address, nthreads=1, **local) if address else Scheduler(port=0, **local)
+        async with node:
+            print(node.address, flush=True)
+            await node.finished()
+
+    logging.disable(logging.INFO)
+    asyncio.run(run())
 
 
 @contextmanager
-def started(backend: str) -> Iterator[None]:
-    """joblib configured for two workers, which have imported the package."""
+def started(backend: str) -> Iterator[Callable[[], float]]:
+    """joblib configured for two workers, which have imported the package. Gives the scheduler's clock."""
     with ExitStack() as stack:
+
+        def start(*arguments: str) -> subprocess.Popen:
+            command = [sys.executable, __file__, "serve", *arguments]
+            node = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
+            stack.callback(node.kill)
+            return node
+
+        scheduler = None
         if backend == "dask":
             from distributed import Client
 
-            pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-            host = stack.enter_context(subprocess.Popen([sys.executable, __file__, "serve"], **pipes))
-            stack.enter_context(Client(host.stdout.readline().strip()))
+            scheduler = psutil.Process((node := start()).pid)
+            address = node.stdout.readline().strip()
+            start(address), start(address)
+            stack.enter_context(Client(address)).wait_for_workers(2)
         stack.enter_context(joblib.parallel_config(backend, n_jobs=2))
         mv.persistence(mv.Rips(*uniform(100_000, 2, 16, np.random.default_rng(1))), cover=8, progress=False)
-        yield
+        yield lambda: sum(scheduler.cpu_times()[:2]) if scheduler else 0.0
 
 
-def child(backend: str, path: str, threshold: str, patches: str) -> None:
-    traffic = loopback_bytes if backend == "dask" else piped_bytes
-    meters = time.perf_counter, time.thread_time, time.process_time, children_seconds, traffic
-    with started(backend):
-        before = [meter() for meter in meters]
-        space = mv.Rips(np.load(path, mmap_mode="r"), float(threshold))
-        result = mv.persistence(space, 2, int(patches), progress=False)
-        figures = [meter() - start for meter, start in zip(meters, before, strict=True)]
-    print(
-        json.dumps({"figures": figures, "bars": hashlib.sha256(np.concatenate(result.diagrams)).hexdigest()})
-    )
-
-
-def main(size: str = "4e6", patches: str = "512", *backends: str) -> None:
-    print_head("Backend", "Time, s", "Processor time, s", "Calling thread", "Calling process", "Traffic, MB")
+def child(backend: str, size: str, patches: str) -> None:
     points, threshold = uniform(int(float(size)), 3, 24, np.random.default_rng(0))
+    with started(backend) as scheduler_seconds:
+        meters = time.perf_counter, time.process_time, scheduler_seconds, children_seconds
+        before = [meter() for meter in meters]
+        result = mv.persistence(mv.Rips(points, threshold), 2, int(patches), progress=False)
+        figures = [meter() - start for meter, start in zip(meters, before, strict=True)]
+    digest = hashlib.sha256(np.concatenate(result.diagrams)).hexdigest()
+    print(json.dumps({"figures": figures, "bars": digest}))
+
+
+def main(size: str = "2e6", patches: str = "256", *backends: str) -> None:
+    print_head("Backend", "Time, s", "Processor time, s", "The caller", "The scheduler")
     digests = set()
-    with tempfile.TemporaryDirectory() as folder:
-        np.save(path := Path(folder) / "points.npy", points)
-        for backend in backends or ("threading", "loky", "dask"):
-            run = in_fresh_process(__file__, backend, path, threshold, patches)
-            seconds, thread, process, others, traffic = run["figures"]
-            total = process + others
-            sent = ("", "") if backend == "threading" else (f"{process / total:.1%}", f"{traffic / 1e6:,.0f}")
-            print_row(backend, f"{seconds:.1f}", f"{total:.1f}", f"{thread / total:.1%}", *sent)
-            digests.add(run["bars"])
+    for backend in backends or ("threading", "loky", "dask"):
+        run = in_fresh_process(__file__, backend, size, patches)
+        seconds, caller, scheduler, others = run["figures"]
+        total = caller + others
+        shares = (
+            f"{caller / total:.1%}" * (backend != "threading"),
+            f"{scheduler / total:.1%}" * bool(scheduler),
+        )
+        print_row(backend, f"{seconds:.1f}", f"{total:.1f}", *shares)
+        digests.add(run["bars"])
     if len(digests) > 1:
         raise SystemExit("the backends gave different diagrams")
 
