@@ -118,27 +118,26 @@ def pickled_size(value: object) -> int:
     return len(pickle.dumps(value, 5, buffer_callback=buffers.append)) + sum(b.raw().nbytes for b in buffers)
 
 
-def record(plan: Plan, tree: Tree) -> Job:
-    """Run a cluster's tasks one after another, in this process."""
-    tasks, costs = [], []
+def record(plan: Plan, tree: Tree) -> tuple[Job, Here]:
+    """Run a cluster's tasks one after another, in this process. The time of the last sort comes apart."""
+    job, start = Job([], [], Here(0, 0)), time.thread_time()
 
-    def run_graph(workers: Workers, function: Callable[..., dict], given: list[Task]) -> list[object]:
-        inboxes = defaultdict(list)
-        for i, task in enumerate(given):
+    def run_graph(workers: Workers, function: Callable[..., dict], tasks: list[Task]) -> list[object]:
+        nonlocal job
+        job, inboxes = Job(tasks, [], Here(time.thread_time() - start, 0)), defaultdict(list)
+        for i, task in enumerate(tasks):
             arguments, cutting = timed(task.prepare)
-            piece = pickled_size(arguments)
+            piece, packing = timed(partial(pickled_size, arguments))
             letters, running = timed(partial(function, inboxes.pop(i, []), *arguments))
             for addressee, letter in letters.items():
                 inboxes[addressee].append(letter)
             sizes = pickled_size(letters), pickled_size(letters.get(CALLER))
-            costs.append(Cost(cutting.serial, running.serial, piece, *sizes))
-        tasks.extend(given)
+            job.costs.append(Cost(cutting.serial + packing.serial, running.serial, piece, *sizes))
         return inboxes[CALLER]
 
     with as_for(plan.workers), patch.object(Workers, "run_graph", run_graph):
-        swept, here = timed(partial(run_tree, plan, tree, None, False))
-    scheduling = Here(here.serial - sum(cost.cutting + cost.running for cost in costs), 0)
-    return Job(tasks, costs, scheduling.plus(timed(swept.diagrams)[1]))
+        swept = run_tree(plan, tree, None, False)
+    return job, timed(replace(swept, plan=replace(plan, workers=2)).diagrams)[1]
 
 
 def replay(job: Job, workers: int, tolls: list[Toll], caller_cores: int) -> tuple[float, float]:
@@ -180,8 +179,8 @@ def in_space(size: int, patches: int) -> Callable[[int], Job]:
     """This job gets nearly the same tasks from 16 workers on, so one record serves."""
     points, threshold = uniform(size, 3, 24, np.random.default_rng(0))
     plan, planning = timed(lambda: make_plan(mv.Rips(points, threshold), 2, patches, 2, 2))
-    job = record(*on_cluster(plan, 16))
-    return lambda workers: job._replace(here=job.here.plus(planning))
+    job, sort = record(*on_cluster(plan, 16))
+    return lambda workers: job._replace(here=job.here.plus(planning).plus(sort))
 
 
 def plan_plane(path: Path, size: int, patches: int) -> tuple[Plan, Here]:
@@ -207,8 +206,7 @@ def in_plane(size: int) -> Callable[[int], Job]:
         # A point goes down a deeper tree of cuts in the whole job.
         planning = planning._replace(threaded=planning.threaded * math.log(MOST_PATCHES, fewer))
         tile = plan_plane(path.with_name("tile"), size * TILE_PATCHES // MOST_PATCHES, TILE_PATCHES)[0]
-        measured = record(replace(tile, workers=16), grow_tree(tile.nerve, 8, FAN_IN, TILE_PATCHES))
-        sort = measured.here
+        measured, sort = record(replace(tile, workers=16), grow_tree(tile.nerve, 8, FAN_IN, TILE_PATCHES))
     sums = defaultdict(lambda: np.zeros(1 + len(Cost._fields)))
     for task, cost in zip(measured.tasks, measured.costs, strict=True):
         sums[kind_of(task.name)] += [task.work, *cost]
