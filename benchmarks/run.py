@@ -37,6 +37,8 @@ def main() -> int:
             )
         ),
     ]
+    if (cells := Path(args.data) / "cells_pallium.npy").exists():
+        commands.append(["outliers.py", str(cells)])
     if bunny.exists():
         commands.append(["pages.py", args.data])
     here, failed = Path(__file__).parent, False
