@@ -45,7 +45,7 @@ sanitize: $(envs)/sanitize/installed
 	LD_PRELOAD="$$(g++ -print-file-name=libasan.so) $$(g++ -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
 	$(envs)/sanitize/bin/python -m pytest --timeout=600 --capture=sys -m "not caps_memory" \
-		$(or $(ARGS),tests/engine tests/barcode tests/cycles tests/learning)
+		$(or $(ARGS),tests/engine tests/barcode tests/cycles tests/learning tests/diagrams tests/maps)
 
 # The bounds come from pyproject.toml. Given a wheel of the package, this compiles nothing.
 # Newer pyparsing warns of how the lowest Matplotlib calls it, and the tests of plots allow no warning.

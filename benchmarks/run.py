@@ -39,6 +39,8 @@ def main() -> int:
     ]
     if (cells := Path(args.data) / "cells_pallium.npy").exists():
         commands.append(["outliers.py", str(cells)])
+    if (Path(args.data) / "silica_20001.npy").exists():
+        commands.append(["rings.py", args.data])
     if bunny.exists():
         commands.append(["pages.py", args.data])
     here, failed = Path(__file__).parent, False

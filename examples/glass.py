@@ -14,6 +14,9 @@ from scipy.spatial import cKDTree
 
 import mv_backend as mv
 
+#: The histogram counts all larger rings with those of this size.
+LARGEST = 24
+
 
 def make_glass(count=4000, side=15.0):
     """Spheres of two sizes, pushed apart until they barely overlap, around bubbles of radius 3 and 2."""
@@ -42,6 +45,8 @@ parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.R
 parser.add_argument("file", nargs="?", help="a .npy file or a text table")
 parser.add_argument("--box", type=float, nargs="+", help="one side for a cube, or three")
 parser.add_argument("--radius", type=float, default=0.0, help="of every atom, if the file has no radii")
+parser.add_argument("--at", type=float, default=0.0, help="the value by which the rings must have closed")
+parser.add_argument("--room", type=float, default=0.0, help="how long after that they must stay open")
 options = parser.parse_args()
 if options.file and not options.box:
     parser.error("a file needs --box")
@@ -62,8 +67,17 @@ for d, kind in [(1, "ring"), (2, "other void")]:
     closed = np.count_nonzero(births[finite] <= 0)
     print(f"{len(finite):,} {kind}s, {closed:,} of them closed by atoms that touch")
     if len(finite):
+        # At its birth a cycle also goes round its neighbours. Halfway through its bar, most have filled.
         best = finite[(deaths - births)[finite].argmax()]
-        atoms = {atom for cell, _ in result.cycle(d, best) for atom in cell}
-        print(
-            f"    The most persistent has radius {deaths[best] ** 0.5:.1f}, and {len(atoms)} atoms around it"
-        )
+        [(cells, _)] = result.cycles(d, [best], at=(births[best] + deaths[best]) / 2)
+        radius, atoms = deaths[best] ** 0.5, len(np.unique(cells))
+        print(f"    The most persistent has radius {radius:.1f}, and {atoms} atoms on it")
+
+births, deaths = result.diagrams[1].T
+is_open = (births <= options.at) & (options.at + options.room < deaths) & (deaths < np.inf)
+rings = result.cycles(1, is_open, at=options.at)
+sizes = np.bincount([min(len(np.unique(edges)), LARGEST) for edges, _ in rings])
+print(f"The atoms in each of the {len(rings):,} rings that are open at {options.at:g}:")
+for size in np.flatnonzero(sizes):
+    bar = "#" * round(50 * sizes[size] / sizes.max())
+    print(f"{size:5}{'+' if size == LARGEST else ' '} {sizes[size]:6,} {bar}")

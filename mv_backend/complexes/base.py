@@ -178,6 +178,10 @@ class Complex(ABC):
         """For `critical_indices`, the entries of the flattened input that hold the values, if any do."""
         return critical
 
+    def as_rows(self, names: Int32s) -> Ints:
+        """Cells of one dimension as the user sees them, without padding."""
+        return self.relabel(names[:, (names >= 0).any(axis=0)])
+
     def as_tuples(self, names: Int32s) -> list[tuple[int, ...]]:
         """Rows of cells as the user sees them; a row that is all padding gives the empty tuple."""
         lengths = (names >= 0).sum(axis=1).tolist()

@@ -9,6 +9,7 @@ import numpy as np
 from mv_backend._arrays import Floats, Ints
 from mv_backend.cycles.cells import Cells, Chain
 from mv_backend.methods import Solution
+from mv_backend.workers import Workers, free_memory
 
 from .descent import descend
 from .dual import fill
@@ -17,6 +18,7 @@ from .ends import join_ends
 from .finder import VoidFinder
 from .loops import Search, close_birth_edge, shorten
 from .questions import Questions
+from .rings import Rings
 from .voids import void_inside
 
 #: The first search stays close to a loop: it adds this many members for each of the loop's, and a few more.
@@ -36,6 +38,9 @@ FEW_BARS = 1000
 REACH = 2.0
 #: The most cycles of other bars that are fetched to help with one loop.
 MOST_SPARE = 16
+#: Reducing a whole complex pays if more than one loop is wanted for every so many members. It takes these
+#: bytes for each member.
+MEMBERS_PER_LOOP, MEMBER_BYTES = 4000, 8000
 
 
 class TightCycles:
@@ -54,6 +59,21 @@ class TightCycles:
     def cycle(self, q: int, row: int, at: float) -> Chain:
         """A short cycle for a bar, in lexicographic order."""
         return _ordered(self._find(q, row, at)[0])
+
+    def cycles(self, q: int, rows: Ints, at: float | None, workers: Workers) -> list[Chain]:
+        """Those of some different bars, each at its birth unless `at` is given."""
+        cells, bars, found = self._cells, self.diagrams[q][rows], {}
+        is_worthwhile = len(rows) > max(1, cells.size / MEMBERS_PER_LOOP)
+        if q == 1 and is_worthwhile and cells.can_list_all and cells.size * MEMBER_BYTES < free_memory():
+            ends = np.where(bars[:, 1] < math.inf, bars[:, 1], bars[:, 0] if at is None else at)
+            cells.check_listed(float(ends.max()), "find this bar's tight cycle")
+            rings = Rings(cells, bars, at, self._field)
+            found = dict(zip(rows[rings.rows].tolist(), map(_ordered, rings.find(workers)), strict=True))
+        values = bars[:, 0].tolist() if at is None else [at] * len(rows)
+        return [
+            found.get(row) or self.cycle(q, row, value)
+            for row, value in zip(rows.tolist(), values, strict=True)
+        ]
 
     def interior(self, q: int, row: int, at: float) -> Chain | None:
         """The chain of top cells that the tight cycle bounds, if the complex has one."""

@@ -42,10 +42,10 @@ def shorten(
     inside = [found for other in spare if (found := other.over(edges.names)) is not None]
     relations = modular.reduce(_classes_of(classes, inside, field), field)[0]
 
-    ends = _ends(cells, edges)
+    ends = numbered_ends(cells, edges)
     # At its birth, every cycle of a bar has an edge that has just entered.
     root = int(ends[np.flatnonzero(before)[edges.values[before != 0].argmax()], 0])
-    lengths, lists = cells.sizes(edges), _as_lists(classes)
+    lengths, lists = cells.sizes(edges), as_lists(classes)
     for seed in range(TRIES):
         after = _cycles.shorten(
             ends, lengths, lists, _fingerprints(relations, field, seed), before, root, field
@@ -68,7 +68,11 @@ def close_birth_edge(
     before = cycle.over(edges.names)
     if before is None or len(newest := np.flatnonzero((before != 0) & (edges.values == birth))) != 1:
         return None
-    ends, lengths, older = _ends(cells, edges), cells.sizes(edges), np.flatnonzero(edges.values < birth)
+    ends, lengths, older = (
+        numbered_ends(cells, edges),
+        cells.sizes(edges),
+        np.flatnonzero(edges.values < birth),
+    )
     graph = sparse.csr_matrix((lengths[older], tuple(ends[older].T)), shape=(int(ends.max()) + 1,) * 2)
     first, last = ends[newest[0]].tolist()
     parents, path = csgraph.dijkstra(graph, False, first, return_predecessors=True)[1], [last]
@@ -82,7 +86,7 @@ def close_birth_edge(
     return Chain.of(edges.names, after), 1 - _length(after, lengths) / _length(before, lengths)
 
 
-def _ends(cells: Cells, edges: Level) -> Int32s:
+def numbered_ends(cells: Cells, edges: Level) -> Int32s:
     """The two vertices of each edge, numbered from 0."""
     corners = cells.faces(edges.names, 1)[0]
     return distinct_rows(corners.reshape(-1, corners.shape[2]))[1].reshape(-1, 2).astype(np.int32)
@@ -95,8 +99,13 @@ def _fixed_classes(reduced: Reduced, present: Ints, search: Search, field: int) 
     may_be_added = (births <= search.birth) & (deaths < search.death)
     may_be_added |= (births < search.birth) & (deaths <= search.death)
     fixed = np.flatnonzero((births <= search.scale) & (search.scale < deaths) & ~may_be_added)
-    columns = modular.positions(2 * (first + fixed), 2 * end)
+    return edge_coordinates(reduced, present, fixed, field)
 
+
+def edge_coordinates(reduced: Reduced, present: Ints, fixed: Ints, field: int) -> sparse.csr_array:
+    """For each present edge, its coordinates on some bars of dimension 1."""
+    first, end = reduced.reduction.offsets[1:3]
+    columns = modular.positions(2 * (first + fixed), 2 * end)
     found = [np.zeros((0, CELL), dtype=np.int32)]
     for start in range(0, len(present), EDGES_AT_ONCE):
         keys = reduced.keys[present[start : start + EDGES_AT_ONCE]]
@@ -126,7 +135,7 @@ def _fingerprints(relations: modular.Matrix, field: int, seed: int) -> Int32s:
     return weights.astype(np.int32)
 
 
-def _as_lists(matrix: sparse.csr_array) -> tuple[Int32s, Int32s, Int32s]:
+def as_lists(matrix: sparse.csr_array) -> tuple[Int32s, Int32s, Int32s]:
     return matrix.data.astype(np.int32), matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
 
 

@@ -15,6 +15,30 @@ def shorten(
     with `lanes(field)` residues. The search for a whole new loop starts at the vertex `root`.
     """
 
+class Network:
+    """A graph with the value of each edge, and its coordinates on some `bars`, each with a fingerprint.
+
+    A job is a row of a bar and the edge of its birth. The answer has a row for each edge of each job's cycle,
+    with its coefficient, and says where the rows of each job end. Threads may ask at once.
+    """
+
+    def __init__(
+        self,
+        ends: Int32s,
+        lengths: Floats,
+        values: Floats,
+        classes: _Lists,
+        bars: Floats,
+        prints: Int32s,
+        field: int,
+        /,
+    ) -> None: ...
+    def close(self, jobs: Int32s, /) -> tuple[Int32s, Int32s]:
+        """A single loop for each job, or no edge if the search finds none."""
+
+    def shorten(self, jobs: Int32s, cycles: _Lists, at: float, /) -> tuple[Int32s, Int32s]:
+        """Cycles that are no longer than those given, with the edges up to `at` or up to the birth."""
+
 def lanes(field: int, /) -> int:
     """How many residues a fingerprint has."""
 

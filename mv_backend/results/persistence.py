@@ -14,10 +14,12 @@ from mv_backend.complexes import Complex
 from mv_backend.complexes.base import input_changed
 from mv_backend.covers import Cover, Load, Nerve
 from mv_backend.cycles import TightCycles
-from mv_backend.cycles.cells import cells_of
+from mv_backend.cycles.cells import Chain, cells_of
+from mv_backend.cycles.rings import LOOP_WORK
 from mv_backend.inputs import real_array
 from mv_backend.inputs.scalars import check_bound, check_integer
 from mv_backend.methods import Answer, Job, Solution
+from mv_backend.workers import Workers
 
 from .again import Again
 
@@ -180,14 +182,71 @@ class PersistenceResult:
         [((0, 1), 1), ((0, 3), 1), ((1, 2), 1), ((2, 3), 1)]
         """
         d, row = self._bar(d, i)
-        if not isinstance(tight, bool | np.bool_ | int):
-            raise ValueError(f"tight must be True or False, not {tight!r}")
+        _check_tight(tight)
         if tight:
-            cycles, row, at = self._tight(d, row, at)
+            cycles, [row], [at] = self._tight(d, [row], at)
             return self._as_pairs(*cycles.cycle(d, row, at))
+        return self._as_pairs(*self._plain(d, row, at))
+
+    def cycles(
+        self,
+        d: int,
+        rows: ArrayLike,
+        tight: bool = True,
+        at: float | None = None,
+        *,
+        n_jobs: int | None = None,
+    ) -> list[tuple[Ints, Ints]]:
+        """The cycles of many bars at once. Tight loops then take far less time each than with `cycle`.
+
+        Parameters
+        ----------
+        d : int
+            The dimension.
+        rows : array of int or of bool
+            Rows of ``diagrams[d]``, or a mask over them.
+        tight, at
+            As in `cycle`. A value `at` must lie within each of the bars.
+        n_jobs : int, optional
+            The threads that search; by default as many as the diagrams had workers.
+
+        Returns
+        -------
+        list of (cells, coefficients)
+            For each row, an array with a row for each cell of its cycle, and one with their coefficients.
+            A tight cycle may be another than that of `cycle`, with the same guarantees.
+
+        Examples
+        --------
+        >>> import mv_backend as mv
+        >>> [(edges, _)] = mv.persistence(mv.Rips([[0, 0], [0, 1], [1, 1], [1, 0]])).cycles(1, [0])
+        >>> edges.tolist()
+        [[0, 1], [0, 3], [1, 2], [2, 3]]
+        """
+        d, asked = self._dimension(d), np.asarray(rows)
+        _check_tight(tight)
+        if asked.ndim != 1 or asked.dtype == bool and len(asked) != len(self.diagrams[d]):
+            raise ValueError(
+                f"rows must be a list of rows, or a mask over the {len(self.diagrams[d])} bars of dimension "
+                f"{d}, not of shape {asked.shape}"
+            )
+        given = np.flatnonzero(asked) if asked.dtype == bool else asked
+        distinct, places = np.unique([self._bar(d, i)[1] for i in given.tolist()], return_inverse=True)
+        if tight and len(distinct):
+            finder, own, values = self._tight(d, distinct.tolist(), at)
+            with Workers(
+                n_jobs or self._job.n_jobs, False, LOOP_WORK * len(own), shared_memory=True
+            ) as workers:
+                found = finder.cycles(d, np.array(own), None if at is None else max(values), workers)
+        else:
+            found = [Chain(*self._plain(d, row, at)) for row in distinct.tolist()]
+        cells = [self.complex.as_rows(names) for names, _ in found]
+        return [(cells[k].copy(), found[k].coefficients.astype(np.int64)) for k in places.tolist()]
+
+    def _plain(self, d: int, row: int, at: float | None) -> tuple[Int32s, Int32s]:
         if at is not None:
             self._moment(d, row, at)  # A plain cycle is present throughout its bar.
-        return self._as_pairs(*self._locations.cycle(d, row))
+        return self._locations.cycle(d, row)
 
     def interior(self, d: int, i: int, at: float | None = None) -> list[tuple[Cell, int]]:
         """The cells inside ``cycle(d, i, tight=True, at=at)``, as the chain whose boundary that cycle is.
@@ -204,7 +263,7 @@ class PersistenceResult:
         [((3, 3), 1)]
         """
         d, row = self._bar(d, i)
-        cycles, row, at = self._tight(d, row, at)
+        cycles, [row], [at] = self._tight(d, [row], at)
         inside = cycles.interior(d, row, at) if d else None
         if inside is None:
             raise ValueError(
@@ -213,22 +272,22 @@ class PersistenceResult:
             )
         return self._as_pairs(*inside)
 
-    def _tight(self, d: int, row: int, at: float | None) -> tuple[TightCycles, int, float]:
-        """What finds tight cycles, and the row and the value by which it knows this bar and this moment."""
-        value, locations = self._moment(d, row, at), self._locations
-        is_birth = value == self._locations.diagrams[d][row, 0]
-        imprint = self._imprint
+    def _tight(self, d: int, rows: list[int], at: float | None) -> tuple[TightCycles, list[int], list[float]]:
+        """What finds tight cycles, and the rows and the values by which it knows these bars and moments."""
+        locations, imprint = self._locations, self._imprint
+        moments = [self._moment(d, row, at) for row in rows]
+        are_births = (locations.diagrams[d][rows, 0] == moments).tolist()
         if isinstance(again := locations, Again):
-            locations, row = again.recomputed(d, row)
+            locations, rows = again.recomputed(d, rows[0])[0], [again.recomputed(d, row)[1] for row in rows]
             imprint = again.imprint
         if self.complex.imprint() != imprint:
             raise input_changed()
         if self._tight_cycles is None:
             self._tight_cycles = TightCycles(cells_of(self.complex, self.cover.size), locations, self.field)
-        # The release that made a pickle may have rounded the ends of the bar differently.
-        birth, death = self._tight_cycles.diagrams[d][row].tolist()
-        value = birth if is_birth else min(max(value, birth), math.nextafter(death, birth))
-        return self._tight_cycles, row, value
+        # The release that made a pickle may have rounded the ends of a bar differently.
+        births, deaths = self._tight_cycles.diagrams[d][rows].T
+        values = np.where(are_births, births, np.clip(moments, births, np.nextafter(deaths, births)))
+        return self._tight_cycles, rows, values.tolist()
 
     def _bar(self, d: int, i: int) -> tuple[int, int]:
         d = self._dimension(d)
@@ -254,3 +313,8 @@ class PersistenceResult:
 
     def _repr_html_(self) -> str:
         return type(self)._summary(self)
+
+
+def _check_tight(tight: object) -> None:
+    if not isinstance(tight, bool | np.bool_ | int):
+        raise ValueError(f"tight must be True or False, not {tight!r}")

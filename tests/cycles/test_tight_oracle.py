@@ -14,6 +14,7 @@ from scipy.spatial.distance import pdist, squareform
 import mv_backend as mv
 from mv_backend.cycles import finder, voids
 from mv_backend.cycles.cells import cubes
+from mv_backend.kernels import _cycles
 from mv_backend.methods import choose
 
 
@@ -143,9 +144,9 @@ def spans(cells, d, field):
     return boundaries, lambda has_entered: [cycle for value, cycle in found if has_entered(value)]
 
 
-def check_bar(result, cells, d, i, at, boundaries, cycles):
+def check_bar(result, cells, d, i, at, boundaries, cycles, pairs=None):
     (birth, death), field = result.diagrams[d][i], result.field
-    pairs = result.cycle(d, i, tight=True, at=at)
+    pairs = pairs or result.cycle(d, i, tight=True, at=at)
     cycle, at = dict(pairs), birth if at is None else at
     assert len(cycle) == len(pairs) and all(0 < k < field for k in cycle.values())
     assert all(cells[cell][0] == d and cells[cell][1] <= at for cell in cycle)
@@ -197,6 +198,62 @@ def test_random_complexes(kind, field, seeds=range(8)):
             result = pickle.loads(pickle.dumps(result))
         shorter += check_result(rng, result, cells_of(oracle))
     assert shorter
+
+
+def as_pairs(cycle):
+    return list(zip(map(tuple, cycle[0].tolist()), cycle[1].tolist(), strict=True))
+
+
+@pytest.mark.parametrize("field", [2, 3])
+@pytest.mark.parametrize("kind", KINDS)
+def test_many_loops_at_once(kind, field, monkeypatch):
+    for seed in range(6):
+        rng = np.random.default_rng([seed, field, 1])
+        complex, oracle = KINDS[kind](rng, 1)
+        result, cells = mv.persistence(complex, 1, random_cover(rng, complex), field), cells_of(oracle)
+        if not len(bars := result.diagrams[1]):
+            continue
+        result = pickle.loads(pickle.dumps(result)) if seed == 0 else result
+        boundaries, cycles = spans(cells, 1, field)
+        t = rng.choice(bars[:, 0])
+        alive = np.flatnonzero((bars[:, 0] <= t) & (t < bars[:, 1]))
+        with monkeypatch.context() as patch:
+            if seed % 2:  # As where no single loop is found.
+                patch.setattr(_cycles.Network, "close", lambda _, jobs: (jobs[:0], 0 * jobs[:, 0]))
+            at_births, later = result.cycles(1, np.ones(len(bars), bool)), result.cycles(1, alive, at=t)
+        for at, found in (None, [at_births[i] for i in alive]), (t, later):
+            span = boundaries(lambda v, t=t: v <= t)
+            assert all(span.add(dict(as_pairs(cycle))) for cycle in found)
+            for i, cycle in list(zip(alive, found, strict=True))[-3:]:
+                check_bar(result, cells, 1, i, at, boundaries, cycles, as_pairs(cycle))
+
+
+def test_many_loops_are_no_longer_than_single_ones_for_any_workers():
+    points = np.random.default_rng(0).random((700, 3))
+    result = mv.persistence(mv.Alpha(points, box=1), field=3)
+    rows = np.argsort(np.diff(result.diagrams[1])[:, 0])[-43:-3]
+    alone, together = (list(map(as_pairs, result.cycles(1, rows, n_jobs=n_jobs))) for n_jobs in (1, 3))
+
+    def length(cycles):
+        u, v = np.array([edge for cycle in cycles for edge, _ in cycle]).T
+        return np.linalg.norm((points[u] - points[v] + 0.5) % 1 - 0.5, axis=1).sum()
+
+    assert alone == together
+    assert length(alone) <= length(result.cycle(1, row, tight=True) for row in rows) + 1e-9
+
+
+@pytest.mark.parametrize("tight", [False, True])
+def test_cycles_take_rows_in_any_form(tight):
+    result = mv.persistence(mv.Cubical(np.random.default_rng(0).random((5, 5, 5))), 2, field=3)
+    for d in 0, 2:
+        rows = [1, -1, 1]
+        found = list(map(as_pairs, result.cycles(d, rows, tight)))
+        assert found == [result.cycle(d, row, tight) for row in rows] and result.cycles(d, [], tight) == []
+    for rows, error in ([999], IndexError), ([0.5], IndexError), (0, ValueError), ([True], ValueError):
+        with pytest.raises(error, match="rows|no bar"):
+            result.cycles(1, rows, tight)
+    with pytest.raises(ValueError, match="within the bar"):
+        result.cycles(1, [0, 1], tight, at=-1)
 
 
 @pytest.mark.parametrize("field", [2, 7])

@@ -100,6 +100,7 @@ def test_glass(run, tmp_path_factory):
     table.write_text("\n".join(f"{k % 4} {k // 4 % 4} {k // 16}" for k in range(64)))
     printed = run(str(table), "--box", "4", "--radius", "0.6")
     assert "126 rings, 126 of them closed" in printed and "63 other voids, 0 of them closed" in printed
+    assert re.search(r"126 rings that are open at 0:\n +4 +\d{2,3} #{50}", printed)
 
 
 def test_subsample_loops(run):

@@ -65,6 +65,8 @@ class Cells(ABC):
     #: The dimension of the space in which the cells lie without crossing, if that is known.
     space: int | None = None
     size: int  #: The number of members.
+    #: Whether the cells up to dimension 2 are few for each member, so that all may be listed.
+    can_list_all = True
 
     @abstractmethod
     def levels(self, members: Ints, dimensions: range, bound: float = math.inf) -> list[Level]:

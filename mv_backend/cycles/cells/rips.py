@@ -36,6 +36,8 @@ LEAST_SHARE = 1e-9
 
 
 class RipsCells(Simplices):
+    can_list_all = False
+
     def __init__(self, complex: Rips) -> None:
         super().__init__(complex, complex.n_vertices)
         self._graph, self._threshold, self._matrix = RipsGraph(complex), complex.threshold, complex.matrix

@@ -9,8 +9,8 @@
 #include "common/python.hpp"
 #include "cycles/chains.hpp"
 #include "cycles/nearest.hpp"
+#include "cycles/rings.hpp"
 #include "cycles/rows.hpp"
-#include "cycles/shorten.hpp"
 
 void mv::check_interrupt() { ask_python_whether_to_stop(); }
 
@@ -93,6 +93,62 @@ Out<Int> shorten_arrays(In<Int, 2> ends, In<double> lengths, const Lists& classe
     expect(is_below(root, graph.leaving.size()), "the root is no vertex");
     return Shortener(graph, field).shorten(read_chain(cycle, field), static_cast<Index>(root));
   }));
+}
+
+Network read_network(In<Int, 2> ends, In<double> lengths, In<double> values, const Lists& classes,
+                     In<double, 2> bars, In<Int, 2> prints, std::int64_t prime) {
+  const Field field(prime);
+  const std::size_t count = bars.shape(0);
+  expect(values.size() == lengths.size() && bars.shape(1) == 2 && prints.shape(0) == count,
+         "each edge needs a value, and each bar two ends and a print");
+  Network network{read_graph(ends, lengths, classes, prints, field),
+                  {values.data(), values.data() + values.size()},
+                  {},
+                  {},
+                  read_lists(classes, count, field),
+                  {},
+                  field};
+  for (std::size_t k = 0; k < count; ++k) {
+    network.births.push_back(bars(k, 0)), network.deaths.push_back(bars(k, 1));
+    network.prints.push_back(Fingerprints(field).pack(&prints(k, 0)));
+  }
+  return network;
+}
+
+// A job is a bar and the edge of its birth. Gives rows of an edge and a coefficient, and where each job's
+// end.
+template <class Find>
+nb::tuple find_rings(const Network& network, In<Int, 2> jobs, double at, Find find) {
+  std::vector<Int> terms, stops;
+  expect(jobs.shape(1) == 2, "a job is a bar and an edge");
+  without_gil([&] {
+    RingFinder finder(network, at);
+    for (std::size_t k = 0; k < jobs.shape(0); ++k) {
+      expect(is_below(jobs(k, 0), network.births.size()) && is_below(jobs(k, 1), network.values.size()),
+             "a job has no such bar or edge");
+      for (const Term& term : find(finder, static_cast<Index>(jobs(k, 0)), static_cast<Index>(jobs(k, 1)), k))
+        terms.push_back(static_cast<Int>(term.index)), terms.push_back(static_cast<Int>(term.coeff));
+      stops.push_back(static_cast<Int>(checked_index(terms.size() / 2)));
+    }
+  });
+  const std::size_t count = terms.size() / 2;
+  return nb::make_tuple(to_numpy(std::move(terms), {count, 2}), to_numpy(std::move(stops)));
+}
+
+nb::tuple close_rings(const Network& network, In<Int, 2> jobs) {
+  return find_rings(network, jobs, -kInfinity, [](RingFinder& finder, Index bar, Index edge, std::size_t) {
+    return finder.close(bar, edge);
+  });
+}
+
+nb::tuple shorten_rings(const Network& network, In<Int, 2> jobs, const Lists& given, double at) {
+  const Columns cycles = read_lists(given, network.values.size(), network.field);
+  expect(cycles.size() == jobs.shape(0), "each job needs a cycle");
+  return find_rings(network, jobs, at, [&](RingFinder& finder, Index bar, Index edge, std::size_t k) {
+    Terms cycle;
+    for (const Term& term : cycles[k]) cycle.push_back(term);
+    return finder.shorten(bar, edge, std::move(cycle));
+  });
 }
 
 Out<Int> descend_arrays(const Lists& boundaries, In<Int> cycle, std::int64_t prime) {
@@ -179,6 +235,10 @@ Out<std::int64_t> nearest_arrays(In<double, 2> points, In<double> box, In<Int> o
 
 NB_MODULE(_cycles, module) {
   module.def("shorten", &mv::cycles::shorten_arrays);
+  nanobind::class_<mv::cycles::Network>(module, "Network")
+      .def(nanobind::new_(&mv::cycles::read_network))
+      .def("close", &mv::cycles::close_rings)
+      .def("shorten", &mv::cycles::shorten_rings);
   module.def("lanes", [](std::int64_t prime) { return mv::cycles::Fingerprints(mv::Field(prime)).lanes(); });
   module.def("descend", &mv::cycles::descend_arrays);
   module.def("components", &mv::cycles::components_arrays);

@@ -41,6 +41,36 @@ class Shortener {
     return cycle;
   }
 
+  // Sets `walk` to a loop through `root` of the wanted class, if it finds one shorter than `best`. Such a
+  // loop is two paths, each at most half as long, and an arc between their ends.
+  bool close_shorter(Index root, Print wanted, double best, Walk& walk) {
+    Index out = Paths::kNothing, link = 0, back = 0;
+    bool backwards = false;
+    best *= 1 - kRounding;
+    const Print opposite = prints_.negate(wanted);
+    paths_.search(root, [&](Index label) {
+      const Paths::Label& here = paths_[label];
+      for (const Index number : graph_.leaving[Paths::vertex(label)]) {
+        const Arc& arc = graph_.arcs[number];
+        for (const bool reversed : {false, true}) {
+          const Print rest = prints_.add(prints_.add(here.print, arc.print), reversed ? wanted : opposite);
+          const Index other = paths_.find(arc.head, rest);
+          if (other == Paths::kNothing || !paths_[other].settled) continue;
+          const double total = here.distance + arc.length + paths_[other].distance;
+          if (total < best) best = total, out = label, link = number, back = other, backwards = reversed;
+        }
+      }
+      return 2 * here.distance < best;
+    });
+    if (out == Paths::kNothing) return false;
+    if (backwards) std::swap(out, back), link ^= 1;
+    walk = paths_.path(out);
+    walk.push_back(link);
+    const Walk home = paths_.path(back);
+    for (auto arc = home.rbegin(); arc != home.rend(); ++arc) walk.push_back(*arc ^ 1);
+    return true;
+  }
+
  private:
   // The rounds end when this many in a row have gained less than this share.
   static constexpr int kIdleRounds = 2, kMostRounds = 16;
@@ -85,36 +115,6 @@ class Shortener {
       best = length(found);
     }
     if (found.coeff) loops = {found};
-  }
-
-  // Sets `walk` to a loop through `root` of the wanted class, if it finds one shorter than `best`. Such a
-  // loop is two paths, each at most half as long, and an arc between their ends.
-  bool close_shorter(Index root, Print wanted, double best, Walk& walk) {
-    Index out = Paths::kNothing, link = 0, back = 0;
-    bool backwards = false;
-    best *= 1 - kRounding;
-    const Print opposite = prints_.negate(wanted);
-    paths_.search(root, [&](Index label) {
-      const Paths::Label& here = paths_[label];
-      for (const Index number : graph_.leaving[Paths::vertex(label)]) {
-        const Arc& arc = graph_.arcs[number];
-        for (const bool reversed : {false, true}) {
-          const Print rest = prints_.add(prints_.add(here.print, arc.print), reversed ? wanted : opposite);
-          const Index other = paths_.find(arc.head, rest);
-          if (other == Paths::kNothing || !paths_[other].settled) continue;
-          const double total = here.distance + arc.length + paths_[other].distance;
-          if (total < best) best = total, out = label, link = number, back = other, backwards = reversed;
-        }
-      }
-      return 2 * here.distance < best;
-    });
-    if (out == Paths::kNothing) return false;
-    if (backwards) std::swap(out, back), link ^= 1;
-    walk = paths_.path(out);
-    walk.push_back(link);
-    const Walk home = paths_.path(back);
-    for (auto arc = home.rbegin(); arc != home.rend(); ++arc) walk.push_back(*arc ^ 1);
-    return true;
   }
 
   // Goes along the walk once, and replaces stretches of it by shorter paths of the same class.
