@@ -1,75 +1,78 @@
-"""Can a loss on the bars mend a segmentation? Needs the extras `torch` and `plot`.
+"""Does a topological loss teach a network to close its gaps? Needs the extras `torch` and `plot`.
 
-A noisy picture shows a ring with two faint stretches, and some specks. Fitting its pixels leaves the ring
-broken. All that the second loss adds is that the object has one piece and one hole.
+Noisy pictures show the walls between cells, with some faint stretches. A small network learns their masks
+from a loss on the pixels. Two copies of it then train on, one with the Betti matching loss as well, and both
+are scored on new pictures.
 """
 
 import argparse
+import copy
 
 import matplotlib.pyplot as plt
+import numpy as np
 import torch
+from scipy import ndimage
+from torch import nn
 
-from mv_backend.adapters.torch import CubicalLayer
+import mv_backend as mv
+from mv_backend.adapters.torch import BettiMatchingLoss
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--output", default="topological_loss.png", help="where to save the picture")
-output = parser.parse_args().output
-
-torch.manual_seed(0)
-y, x = torch.meshgrid(*[torch.linspace(-1, 1, 64)] * 2, indexing="ij")
-
-
-def spot(a, b, width):
-    return torch.exp(-((x - a) ** 2 + (y - b) ** 2) / width**2)
+parser.add_argument("--seed", type=int, default=0, help="for the pictures and the first weights")
+parser.add_argument("--steps", type=int, default=200, help="of each stage of the training")
+args = parser.parse_args()
+rng, size = np.random.default_rng(args.seed), 32
+torch.manual_seed(args.seed)
 
 
-ring = torch.exp(-(((torch.hypot(x, y) - 0.6) / 0.13) ** 2))
-faint = 0.75 * (spot(0.42, 0.42, 0.25) + spot(-0.6, 0, 0.25))
-specks = 0.8 * (spot(0.8, -0.8, 0.09) + spot(-0.1, 0.1, 0.09) + spot(-0.75, 0.8, 0.09))
-picture = ring * (1 - faint) + specks + 0.15 * torch.randn(64, 64)
-
-# The bars of bright features are those of the negated values, so they lie between -1 and 0.
-layer = CubicalLayer(max_dim=1, superlevel=True)
-
-
-def topological_loss(mask):
-    """Shortens every finite bar but that of the clearest hole, and makes that one as long as it can be."""
-    bars = layer(mask[None]).finite()
-    pieces, holes = (bars.diagram(0, q).diff().ravel().sort(descending=True).values for q in (0, 1))
-    return pieces.square().sum() + holes[1:].square().sum() + (1 - holes[:1]).square().sum()
+def make(count):
+    """Pictures and their masks, of shape (count, 1, size, size)."""
+    pixels, centres = np.indices((size, size)), size * rng.random((count, 10, 2, 1, 1))
+    cells = np.square(pixels - centres).sum(2).argmin(1)
+    masks = ndimage.maximum_filter(cells, (1, 2, 2)) != ndimage.minimum_filter(cells, (1, 2, 2))
+    shade = ndimage.gaussian_filter(rng.standard_normal(masks.shape), (0, 2, 2))
+    pictures = masks * (0.8 + 0.3 * shade / shade.std()).clip(0, 1) + 0.25 * rng.standard_normal(masks.shape)
+    return [torch.tensor(x[:, None], dtype=torch.float32) for x in (pictures, masks)]
 
 
-# The model is a coarse grid of logits, which is interpolated to the size of the picture.
-logits = torch.zeros(1, 1, 24, 24, requires_grad=True)
+(pictures, masks), (new_pictures, new_masks) = make(400), make(100)
+betti_loss = BettiMatchingLoss()
 
 
-def train(weight, steps):
-    """The bars say where to act only once the shape is roughly there, so the pixels are fitted first."""
-    optimiser = torch.optim.Adam([logits], lr=0.1)
-    for _ in range(steps):
-        mask = torch.nn.functional.interpolate(logits, picture.shape, mode="bicubic")[0, 0].sigmoid()
-        loss = (mask - picture).square().mean()
+def train(network, weight):
+    optimiser = torch.optim.Adam(network.parameters(), lr=0.01)
+    schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimiser, args.steps)
+    for rows in np.arange(8 * args.steps).reshape(-1, 8) % len(masks):
+        logits = network(pictures[rows])
+        loss = nn.functional.binary_cross_entropy_with_logits(logits, masks[rows])
         if weight:
-            loss = loss + weight * topological_loss(mask)
+            loss = loss + weight * betti_loss(logits.sigmoid(), masks[rows])
         optimiser.zero_grad()
         loss.backward()
         optimiser.step()
-    return mask.detach()
+        schedule.step()
+    return network
 
 
-figure, axes = plt.subplots(1, 3, figsize=(9, 3.5), layout="constrained")
-axes[0].imshow(picture, cmap="gray")
-axes[0].set_title("The picture")
-for panel, name, weight in [(axes[1], "Before: pixel loss", 0), (axes[2], "After: both losses", 0.05)]:
-    mask = train(weight, steps=200)
-    out = layer(mask[None])
-    is_alive = (out.bars[:, 0] <= -0.5) & (out.bars[:, 1] > -0.5)
-    pieces, holes = out.dimension[is_alive].bincount(minlength=2).tolist()
-    print(f"{name}: pieces {pieces}, holes {holes}, squared error {(mask - picture).square().mean():.4f}")
-    panel.imshow(mask, cmap="gray", vmin=0, vmax=1)
-    panel.contour(mask, [0.5], colors="tab:orange")
-    panel.set_title(f"{name}\npieces: {pieces}, holes: {holes}")
-for panel in axes:
-    panel.set_axis_off()
-figure.savefig(output, dpi=90, bbox_inches="tight")
-print(f"Saved {output}")
+layers = [nn.Conv2d(1, 8, 5, padding=2), nn.ReLU(), nn.Conv2d(8, 8, 5, padding=2), nn.ReLU()]
+# The bars say where to act only once the shapes are roughly there, so the pixels are fitted first.
+start = train(nn.Sequential(*layers, nn.Conv2d(8, 1, 3, padding=1)), weight=0)
+
+panels = {"Picture": new_pictures, "Mask": new_masks}
+for name, weight in {"Pixel loss": 0, "Both losses": 0.03}.items():
+    found = panels[name] = train(copy.deepcopy(start), weight)(new_pictures) > 0
+    error = np.mean(
+        [mv.betti_matching(a[0], b[0], superlevel=True).error for a, b in zip(found, new_masks, strict=True)]
+    )
+    dice = 2 * (found * new_masks).sum() / (found.sum() + new_masks.sum())
+    print(f"{name}: Betti matching error {error:.2f}, Dice {dice:.3f}")
+
+figure, axes = plt.subplots(2, 4, figsize=(9, 4.8), layout="constrained")
+for column, (name, images) in zip(axes.T, panels.items(), strict=True):
+    column[0].set_title(name)
+    for panel, image in zip(column, images, strict=False):
+        panel.imshow(image[0], cmap="gray")
+        panel.set_axis_off()
+figure.savefig(args.output, dpi=90, bbox_inches="tight")
+print(f"Saved {args.output}")

@@ -1,8 +1,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-def ranks(values: NDArray[np.float64]) -> NDArray[np.int32]:
-    """For each value, one more than the number of distinct values below it. None is NaN."""
+def ranks(a: NDArray[np.float64], b: NDArray[np.float64]) -> NDArray[np.int32]:
+    """A row for each array: one more than the number of distinct values of both below each. None is NaN."""
 
 def bars(ranks: NDArray[np.int32]) -> list[NDArray[np.uint32]]:
     """For each dimension, a row for each finite bar: its two cells, then the entries with their values."""

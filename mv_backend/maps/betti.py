@@ -33,7 +33,7 @@ NO_ROW = (1 << 32) - 1
 
 
 class _Barcode(NamedTuple):
-    ranks: Int32s  #: They order as the array's values do, from 1 on.
+    ranks: Int32s  #: They order as the values of all three arrays do.
     bars: list[Numbers]  #: The tables of `_matching.bars`.
 
 
@@ -78,7 +78,7 @@ def betti_matching(
     at_once = _tasks_that_fit(long_axes)
     values = [_entering(array, name, superlevel) for name, array in arrays.items()]
     work = WORK.get(len(long_axes), 0) * math.prod(shape)
-    with Workers(n_jobs, False, 5 * work, at_once, shared_memory=True) as workers:
+    with Workers(n_jobs, False, 6 * work, at_once, shared_memory=True) as workers:
         found = _match(values[0], values[1], long_axes, workers, work) if work else []
     none = np.zeros((0, 2), np.int64)
     found += [(none.reshape(0, 2, 2), none, none)] * (len(shape) - len(found))
@@ -133,20 +133,22 @@ def _match(
     prediction: Floats, label: Floats, shape: tuple[int, ...], workers: Workers, work: float
 ) -> list[tuple[Ints, Ints, Ints]]:
     """For each dimension, the entries of the matched bars, of the prediction's others and of the label's."""
+    task = Task("the ranks", work, lambda: (prediction, label))
+    first, second = workers.run(_matching.ranks, [task])[0].reshape(2, *shape)
     tasks = [
-        Task("the comparison", work, lambda: (np.minimum(prediction, label),)),
-        Task("the prediction", work, lambda: (prediction,)),
-        Task("the label", work, lambda: (label,)),
+        Task("the prediction", work, lambda: (first,)),
+        Task("the comparison", work, lambda: (np.minimum(first, second),)),
+        Task("the label", work, lambda: (second,)),
     ]
-    comparison, *sides = workers.run(partial(_barcode, shape), tasks)
+    one, comparison, other = workers.run(_barcode, tasks)
+    sides = one, other
     tasks = [Task("an image", work, partial(tuple, (*side, *comparison))) for side in sides]
     inducing = workers.run(_matching.inducing, tasks)
     tables = zip(*(side.bars for side in sides), strict=True)
     return [_join(bars, rows) for bars, rows in zip(tables, zip(*inducing, strict=True), strict=True)]
 
 
-def _barcode(shape: tuple[int, ...], values: Floats) -> _Barcode:
-    ranks = _matching.ranks(values).reshape(shape)
+def _barcode(ranks: Int32s) -> _Barcode:
     return _Barcode(ranks, _matching.bars(ranks))
 
 

@@ -1,6 +1,7 @@
 """Betti matching gives the matches of a plain model, and of the authors' code where that is installed."""
 
 import importlib.util
+import itertools
 import pickle
 import signal
 import threading
@@ -101,8 +102,18 @@ def test_ranks_tell_apart_what_float32_does_not():
     rng = np.random.default_rng(0)
     parts = [1 + 1e-12 * rng.integers(0, 99, 500), 2 - 1e-13 * rng.random(20), rng.standard_normal(900)]
     parts += [[0.0, -0.0, 5e-324, -5e-324, 1e-60, np.inf, np.inf, -np.inf, 1e300, 2e300, -1e200]]
-    for values in rng.permutation(np.concatenate(parts)), np.array([3.0, 3, 1, 3]), np.array([0.0, -0.0]):
-        assert _matching.ranks(values).tolist() == (np.unique(values, return_inverse=True)[1] + 1).tolist()
+    parts += [
+        1 - 2.0 ** -rng.integers(0, 55, 90),
+        0.5 + 1e-8 * rng.standard_normal(90),
+        [2.0**64, 1e19, 1e20],
+    ]
+    values = np.concatenate([sign * np.array(part) for part in parts for sign in (1, -1)])
+    masks = [
+        np.where(rng.random(len(values)) < 0.5, *ends) for ends in [(1.0, 0), (0.0, -0.0), (0.1, np.inf)]
+    ]
+    for sides in itertools.product([rng.permutation(values), values / 2, *masks], repeat=2):
+        expected = np.unique(np.concatenate(sides), return_inverse=True)[1] + 1
+        np.testing.assert_array_equal(_matching.ranks(*sides).ravel(), expected)
 
 
 def test_any_dtype_and_layout(tmp_path):

@@ -23,8 +23,8 @@ Buffer<Index> tabulate(const Grid& grid, const Rank* ranks, int dimension, const
     Rank key, birth;
     Index row[4];
   };
-  Buffer<Bar> bars = scratch<Bar>(pairs.size());
-  bars.clear();
+  Buffer<Bar> bars;
+  bars.reserve(pairs.size());
   Pulse pulse;
   for (std::size_t k = 0; k < pairs.size(); ++k, pulse.tick()) {
     const Pair &pair = pairs[k], &later = pairs[std::min(k + kAhead, pairs.size() - 1)];
@@ -38,7 +38,7 @@ Buffer<Index> tabulate(const Grid& grid, const Rank* ranks, int dimension, const
   sort_by_key(bars);
   for (Bar& bar : bars) bar.key = bar.birth;
   sort_by_key(bars);
-  Buffer<Index> table = scratch<Index>(4 * bars.size());
+  Buffer<Index> table(4 * bars.size());
   for (std::size_t k = 0; k < bars.size(); ++k) std::copy_n(bars[k].row, 4, &table[4 * k]);
   return table;
 }
@@ -56,7 +56,7 @@ Buffer<Pair> pairs_of(const Forest& forest) {
 }  // namespace
 
 std::vector<Buffer<Index>> find_bars(const Grid& grid, const Rank* given) {
-  const Buffer<Rank> padded = grid.padded(given);
+  const Scratch<Rank> padded = grid.padded(given);
   const Rank* ranks = padded.data();
   const int top = grid.axes - 1;
   std::vector<Buffer<Index>> tables(grid.axes);

@@ -10,7 +10,7 @@ namespace mv::matching {
 // its length and then its rows, in descending order.
 class Columns {
  public:
-  static constexpr Index kPooled = Index{1} << 31, kZero = kNone - 8;  // The words above are the caller's.
+  static constexpr Index kPooled = Index{1} << 31, kZero = kNone - 32;  // The words above are the caller's.
 
   struct Rows {
     const Index *first, *last;

@@ -19,12 +19,7 @@ class Forest {
   Buffer<Merge> merges;        // The pairs that are not apparent.
   Buffer<std::uint8_t> links;  // Bit k of links[u] says that the link cell_at(u, k) ends a component.
 
-  explicit Forest(const Grid& grid)
-      : graph(grid),
-        merges(scratch<Merge>(grid.size / 4)),
-        saddles_(scratch<Saddle>(grid.size / 8)),
-        ways_(grid.size, 0),
-        parents_(scratch<Index>(grid.size, 0)) {}
+  explicit Forest(const Grid& grid) : graph(grid), ways_(grid.size, 0), parents_(grid.size, 0) {}
 
   // Takes the arguments of Graph::read, and forgets any earlier graph.
   void grow(bool dual, const Rank* for_nodes, const Rank* for_links) {
@@ -45,7 +40,7 @@ class Forest {
   }
 
   // Frees all but the graph and the links.
-  void release() { merges = {}, saddles_ = {}, ways_ = {}, parents_ = {}; }
+  void release() { merges = {}, saddles_ = {}, ways_ = {}, parents_.release(); }
 
  private:
   struct Saddle {
@@ -84,8 +79,8 @@ class Forest {
   // A sweep each way takes nearly every node to its root, with no branch to mispredict.
   void shorten_paths() {
     Index* parents = parents_.data();
-    for (std::size_t u = parents_.size(); u-- > 0;) parents[u] = parents[parents[u]];
-    for (std::size_t u = 0; u < parents_.size(); ++u) parents[u] = parents[parents[u]];
+    for (std::size_t u = ways_.size(); u-- > 0;) parents[u] = parents[parents[u]];
+    for (std::size_t u = 0; u < ways_.size(); ++u) parents[u] = parents[parents[u]];
   }
 
   void find_saddles(Place first, int count) {
@@ -102,7 +97,7 @@ class Forest {
       const std::uint8_t *here = &ways_[first], *there = here + graph.stride[a];
       const std::uint8_t ahead = way_along(a, false), behind = way_along(a, true), flag = 1 << a;
       for (int i = 0; i < count; ++i) {
-        const std::uint8_t is_apparent = (here[i] == ahead) | (there[i] == behind) ? flag : 0;
+        const std::uint8_t is_apparent = ((here[i] == ahead) | (there[i] == behind)) ? flag : 0;
         apparent[i] |= is_apparent;
         open[i] |= (is_out[i] ? 0 : flag) & ~is_apparent;
       }
@@ -142,7 +137,7 @@ class Forest {
 
   Buffer<Saddle> saddles_;
   Buffer<std::uint8_t> ways_;  // Which link is in an apparent pair with each node, or 0.
-  Buffer<Index> parents_;      // In the end, a node of `merges` has its link here.
+  Scratch<Index> parents_;     // In the end, a node of `merges` has its link here.
 };
 
 }  // namespace mv::matching

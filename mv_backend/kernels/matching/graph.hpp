@@ -16,7 +16,7 @@ class Graph {
   bool is_dual = false;
   std::array<Place, 3> stride{};
 
-  explicit Graph(const Grid& of) : grid(of), ranks_(scratch<Rank>((of.axes + 1) * of.size)) {}
+  explicit Graph(const Grid& of) : grid(of), ranks_((of.axes + 1) * of.size) {}
 
   // The nodes and the links may follow different filtrations, each given by the ranks of the vertices.
   void read(bool dual, const Rank* for_nodes, const Rank* for_links) {
@@ -32,7 +32,7 @@ class Graph {
 
   const Rank* nodes() const { return ranks_.data(); }
   const Rank* links(int k) const { return &ranks_[(k + 1) * grid.size]; }
-  void release() { ranks_ = {}; }
+  void release() { ranks_.release(); }
 
   // From a node or a link to its cell, and back.
   Place mirror(Place place) const { return is_dual ? grid.size - 1 - place : place; }
@@ -77,7 +77,7 @@ class Graph {
     });
   }
 
-  Buffer<Rank> ranks_;  // One allocation serves one graph after another.
+  Scratch<Rank> ranks_;  // One allocation serves one graph after another.
 };
 
 }  // namespace mv::matching

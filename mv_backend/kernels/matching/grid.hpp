@@ -5,8 +5,8 @@
 #include <array>
 
 #include "common/bits.hpp"
-#include "common/buffer.hpp"
 #include "common/interrupt.hpp"
+#include "matching/scratch.hpp"
 
 namespace mv::matching {
 
@@ -22,23 +22,6 @@ Rank highest(Rank a, More... more) {
   return ((a = a < more ? more : a), ...);
 }
 inline Rank lowest(Rank a, Rank b) { return b < a ? b : a; }
-
-// An array that gets large pages from a quarter of one on. For an image, the faults of small pages would
-// cost half as much as all the scans.
-template <class T>
-Buffer<T> scratch(std::size_t count) {
-  Buffer<T> buffer;
-  if (count * sizeof(T) >= kLargePage / 4) buffer.reserve(std::max(count, kLargeArray / sizeof(T)));
-  buffer.resize(count);
-  return buffer;
-}
-
-template <class T>
-Buffer<T> scratch(std::size_t count, T value) {
-  Buffer<T> buffer = scratch<T>(count);
-  std::fill(buffer.begin(), buffer.end(), value);
-  return buffer;
-}
 
 // How many items ahead a loop prefetches, when it goes by rank and its data lies by place.
 constexpr std::size_t kAhead = 8;
@@ -68,11 +51,11 @@ struct Grid {
       shape[a] = lengths[a], stride[a] = step, entries *= shape[a];
       margin += step, size += (shape[a] + 1) * step;
     }
-    checked_index(static_cast<std::size_t>(std::max(size, 2 * entries)));
+    checked_index(static_cast<std::size_t>(std::max(size, 3 * entries)));
   }
 
-  Buffer<Rank> padded(const Rank* ranks) const {
-    Buffer<Rank> out = scratch(size, kOutside);
+  Scratch<Rank> padded(const Rank* ranks) const {
+    Scratch<Rank> out(size, kOutside);
     const Place width = shape[axes - 1], rows = axes > 1 ? shape[axes - 2] : 1;
     for (Place layer = 0; layer < (axes > 2 ? shape[0] : 1); ++layer)
       for (Place row = 0; row < rows; ++row, ranks += width)

@@ -15,8 +15,8 @@ struct Window {
 // their order. So the rows after the last birth may follow the columns, and the columns before the first
 // death the rows. The flat parts of a mask are of these kinds, and then give apparent pairs.
 void align(const Grid& grid, Rank* rows, Rank* columns, Window window) {
-  // No given rank is above the number of entries, so no new one is above three times that.
-  const Rank above_rows = window.last_birth + static_cast<Rank>(grid.entries);
+  // No given rank is above twice the number of entries, so no new one is above six times that number.
+  const Rank above_rows = window.last_birth + static_cast<Rank>(2 * grid.entries);
   for_blocks(grid, [&](Place first, int count) {
     Rank *row = rows + first, *column = columns + first;
     const Rank last_birth = window.last_birth, first_death = window.first_death, lift = above_rows;
@@ -31,7 +31,7 @@ void align(const Grid& grid, Rank* rows, Rank* columns, Window window) {
 // A number for some of the cells of one dimension, and kNone for the others.
 class CellMap {
  public:
-  explicit CellMap(const Grid& grid) : kinds_(grid.axes), numbers_(scratch(grid.axes * grid.size, kNone)) {}
+  explicit CellMap(const Grid& grid) : kinds_(grid.axes), numbers_(grid.axes * grid.size, kNone) {}
 
   // Numbers the birth cells or the death cells of some bars by their rows.
   CellMap(const Grid& grid, const Bars& bars, int end) : CellMap(grid) {
@@ -42,7 +42,7 @@ class CellMap {
 
  private:
   int kinds_;
-  Buffer<Index> numbers_;
+  Scratch<Index> numbers_;
 };
 
 // Union-find answers for nodes, which are the rows in dimension 0 and the columns in the top one.
@@ -83,7 +83,7 @@ std::vector<Buffer<Index>> find_inducing(const Grid& grid, const Barcode& side, 
       window.first_death = lowest(window.first_death, comparison.ranks[comparison.bars[d].entry(k, 1)]);
   }
   if (window.last_birth == 0) return inducing;
-  Buffer<Rank> rows = grid.padded(side.ranks), columns = grid.padded(comparison.ranks);
+  Scratch<Rank> rows = grid.padded(side.ranks), columns = grid.padded(comparison.ranks);
   align(grid, rows.data(), columns.data(), window);
   const int top = grid.axes - 1;
   Forest forest(grid);

@@ -16,9 +16,9 @@ class Loops {
   // `edges` is the forest of the rows, which is used up. `ranks` has the vertices of the columns, and
   // `in_dual_forest` the links of their dual forest.
   Loops(Forest& edges, const Rank* ranks, const Buffer<std::uint8_t>& in_dual_forest)
-      : stride_(edges.graph.stride), ranks_(ranks), flows_(scratch<Index>(3 * edges.graph.grid.size)) {
+      : stride_(edges.graph.stride), ranks_(ranks), flows_(3 * edges.graph.grid.size) {
     const Grid& grid = edges.graph.grid;
-    edges.release();
+    edges.release(), tabulate_steps();
     for (auto& ways : ways_) ways.assign(grid.size, kNoWay);
     Buffer<Critical> rows, columns;
     for_blocks(grid, [&](Place first, int count) {
@@ -30,7 +30,7 @@ class Loops {
     for_blocks(grid, [&](Place first, int count) {
       find_columns(first, count, &in_dual_forest[grid.size - 1 - first], columns);
     });
-    flows_ = {};
+    flows_.release();
     sort_by_key(columns);
     Pivots pivots(matrix_, rows.size());
     for (std::size_t k = 0; k < columns.size(); ++k) {
@@ -60,10 +60,11 @@ class Loops {
     int way;
   };
   static constexpr std::uint8_t kNoWay = 6;
-  // A flow that is not known yet holds this plus the edge's way.
+  // A flow that is not known yet holds this plus the edge's row of `steps_`.
   static constexpr Index kUnknown = Columns::kZero + 1;
 
-  Index& flow(Index edge) { return flows_[edge - (edge >> 2)]; }
+  static Index slot(Index edge) { return edge - (edge >> 2); }
+  Index& flow(Index edge) { return flows_[slot(edge)]; }
 
   std::array<Side, 4> sides(Index square) const {
     const Place u = corner_of(square);
@@ -93,10 +94,11 @@ class Loops {
           earliest[i] = lowest(earliest[i], rank);
         }
       }
-      for (int i = 0; i < count; ++i) flows[a][i] = ways[i] == kNoWay ? Columns::kZero : kUnknown + ways[i];
+      for (int i = 0; i < count; ++i)
+        flows[a][i] = ways[i] == kNoWay ? Columns::kZero : kUnknown + kNoWay * a + ways[i];
       const std::uint8_t flag = 1 << a;
       for (int i = 0; i < count; ++i)
-        critical[i] |= ((ways[i] == kNoWay) & (earliest[i] < kOutside) ? flag : 0) & ~in_forest[i];
+        critical[i] |= (((ways[i] == kNoWay) & (earliest[i] < kOutside)) ? flag : 0) & ~in_forest[i];
       std::copy_n(ways, count, &ways_[a][first]);
     }
     Index* to = &flows_[3 * first];
@@ -122,7 +124,7 @@ class Loops {
       const Rank* v = ranks_ + first;
       for (int i = 0; i < count; ++i) {
         ranks[normal][i] = highest(v[i], v[i + a], v[i + b], v[i + a + b]);
-        critical[i] |= !is_out[i] & (ranks[normal][i] < kOutside) ? flag : 0;
+        critical[i] |= ((is_out[i] == 0) & (ranks[normal][i] < kOutside)) ? flag : 0;
       }
     }
     for_flags(critical, count, [&](int i, int normal) {
@@ -133,30 +135,42 @@ class Loops {
     });
   }
 
-  // The critical edges that this one flows to. An edge in an apparent pair flows to the rest of its square.
-  MV_NOINLINE Index follow(Index start) {
-    if (flow(start) < kUnknown) return flow(start);
-    for (pending_.push_back(start); !pending_.empty(); pulse_.tick()) {
-      const Index edge = pending_.back(), way = flow(edge) - kUnknown;
-      const int a = kind_of(edge), b = static_cast<int>(way / 2);
-      const Place u = corner_of(edge), step = stride_[b], least = way % 2 ? u - step : u;
-      const Index others[3] = {cell_at(way % 2 ? least : u + step, a), cell_at(least, b),
-                               cell_at(least + stride_[a], b)};
-      const Index terms[3] = {flow(others[0]), flow(others[1]), flow(others[2])};
-      if (std::max({terms[0], terms[1], terms[2]}) >= kUnknown) {
-        pending_.push_back(others[terms[0] >= kUnknown ? 0 : terms[1] >= kUnknown ? 1 : 2]);
-      } else {
-        flow(edge) = matrix_.sum(terms, 3);
-        pending_.pop_back();
-      }
+  // For an edge of each kind and each way, the steps to the slots of the square's other edges.
+  void tabulate_steps() {
+    for (int normal = 0; normal < 3; ++normal) {
+      const std::array<Side, 4> ring = sides(cell_at(0, normal));
+      for (int k = 0; k < 4; ++k)
+        for (int j = 0; j < 3; ++j)
+          steps_[kNoWay * kind_of(ring[k].edge) + ring[k].way][j] =
+              slot(ring[k ^ (j + 1)].edge) - slot(ring[k].edge);
     }
-    return flow(start);
+  }
+
+  // The critical edges that this one flows to. An edge in an apparent pair flows to the rest of its square.
+  Index follow(Index edge) { return flow(edge) < kUnknown ? flow(edge) : find_flow(slot(edge)); }
+
+  MV_NOINLINE Index find_flow(Index at) {
+    Index* flows = flows_.data();
+    for (std::size_t count = 0;; ++count) {
+      const Index* steps = steps_[flows[at] - kUnknown];
+      const Index terms[3] = {flows[at + steps[0]], flows[at + steps[1]], flows[at + steps[2]]};
+      const int first = terms[0] < kUnknown, second = first & (terms[1] < kUnknown);
+      if (!(second & (terms[2] < kUnknown))) {
+        pending_.push_back(at), at += steps[first + second];
+        continue;
+      }
+      flows[at] = matrix_.sum(terms, 3);
+      if (pending_.empty()) return pulse_.tick(count + 1), flows[at];
+      at = pending_.back(), pending_.pop_back();
+    }
   }
 
   std::array<Place, 3> stride_;
+  Index steps_[3 * kNoWay][3] = {};
   const Rank* ranks_;
   std::array<Buffer<std::uint8_t>, 3> ways_;  // From each edge to the square in an apparent pair with it.
-  Buffer<Index> flows_, pending_;
+  Scratch<Index> flows_;
+  Buffer<Index> pending_;
   Columns matrix_;
   Pulse pulse_;
 };

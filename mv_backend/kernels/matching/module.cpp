@@ -21,8 +21,9 @@ Grid grid_of(const Ranks& ranks) {
   return Grid(shape);
 }
 
-auto ranks(In<double> values) {
-  return to_numpy(without_gil([&] { return ranks_of(values.data(), values.size()); }));
+auto ranks(In<double> a, In<double> b) {
+  if (a.size() != b.size()) throw std::invalid_argument("the arrays must have one size");
+  return to_numpy(without_gil([&] { return ranks_of({a.data(), b.data()}, a.size()); }), {2, a.size()});
 }
 
 auto bars(Ranks ranks) {
@@ -57,7 +58,7 @@ auto inducing(Ranks side_ranks, const Tables& side_bars, Ranks ranks, const Tabl
 
 NB_MODULE(_matching, module) {
   using namespace nanobind::literals;
-  module.def("ranks", &mv::matching::ranks, "values"_a);
+  module.def("ranks", &mv::matching::ranks, "a"_a, "b"_a);
   module.def("bars", &mv::matching::bars, "ranks"_a);
   module.def("inducing", &mv::matching::inducing, "side_ranks"_a, "side_bars"_a, "ranks"_a, "bars"_a);
 }

@@ -16,10 +16,14 @@ class Pivots {
 
   // That of the next column.
   Index next(Index column) {
-    refresh_tails(column);
-    substitute(column);
-    tails_[free_[0]] = columns_.store({free_.begin() + 1, free_.end()});
-    return free_[0];
+    const Columns::Rows rows = columns_.rows(column);
+    if (tails_[*rows.first] == kFree) {
+      work_.clear(), work_.append(rows.first, rows.last);
+    } else {
+      refresh_tails(column), substitute(column);
+    }
+    tails_[work_[0]] = columns_.store({work_.begin() + 1, work_.end()});
+    return work_[0];
   }
 
  private:
@@ -44,24 +48,24 @@ class Pivots {
       }
       if (frame.is_stale && frame.row != kNone) {
         substitute(tails_[frame.row]);
-        tails_[frame.row] = columns_.store({free_.begin(), free_.end()}, tails_[frame.row]);
+        tails_[frame.row] = columns_.store({work_.begin(), work_.end()}, tails_[frame.row]);
       }
       frames_.pop_back();
     }
   }
 
-  // Puts the column in `free_`, with each pivot replaced by its tail.
+  // Puts the column in `work_`, with each pivot replaced by its tail.
   void substitute(const Index& column) {
     for (const Index& row : columns_.rows(column)) {
       const Columns::Rows terms = columns_.rows(tails_[row] == kFree ? row : tails_[row]);
       for (const Index term : terms) sum_.flip(term);
       pulse_.tick(terms.size());
     }
-    for (free_.clear(); !sum_.empty(); sum_.flip(free_.back())) free_.push_back(sum_.highest());
+    for (work_.clear(); !sum_.empty(); sum_.flip(work_.back())) work_.push_back(sum_.highest());
   }
 
   Columns& columns_;
-  Buffer<Index> tails_, free_;
+  Buffer<Index> tails_, work_;
   Buffer<Frame> frames_;
   BitTree sum_;
   Pulse pulse_;

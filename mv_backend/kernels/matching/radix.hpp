@@ -33,8 +33,9 @@ Item* radix_sort(Item* items, Item* spare, std::size_t count) {
 
 template <class Item>
 void sort_by_key(Buffer<Item>& items) {
-  Buffer<Item> spare = scratch<Item>(items.size());
-  if (radix_sort(items.data(), spare.data(), items.size()) != items.data()) items.swap(spare);
+  Scratch<Item> spare(items.size());
+  const Item* sorted = radix_sort(items.data(), spare.data(), items.size());
+  if (sorted != items.data()) std::copy_n(sorted, items.size(), items.data());
 }
 
 }  // namespace mv::matching

@@ -5,9 +5,9 @@
 
 namespace mv::matching {
 
-// For each value, one more than the number of distinct values below it. None is NaN. Ranks sort in few
-// passes, and a vector register holds twice as many of them.
-Buffer<Rank> ranks_of(const double* values, std::size_t count);
+// For each value of two arrays, one more than the number of distinct values below it in both. None is NaN.
+// Ranks sort in few passes, and a vector register holds twice as many of them.
+Buffer<Rank> ranks_of(std::array<const double*, 2> sides, std::size_t count);
 
 // For each dimension, a row for each finite bar of positive length, by birth and then death. It holds the
 // birth cell, the death cell, and the entries of the flattened array that give these their values.
