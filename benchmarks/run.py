@@ -28,6 +28,7 @@ def main() -> int:
                 "alpha",
                 "cliffs",
                 "graphs",
+                "matching",
                 "cycles",
                 "scale",
                 "estimates",

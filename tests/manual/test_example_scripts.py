@@ -73,9 +73,11 @@ def test_classify_orbits(run):
 
 def test_topological_loss(run):
     pytest.importorskip("torch")
-    printed = run(pictures=["topological_loss.png"])
-    assert re.search(r"Before.*pieces [2-9], holes 0", printed)
-    assert re.search(r"After.*pieces 1, holes 1", printed)
+    printed = run("--steps", "80", pictures=["topological_loss.png"])
+    (error, dice), (new_error, new_dice) = (
+        map(float, row) for row in re.findall(r"error ([\d.]+), Dice ([\d.]+)", printed)
+    )
+    assert new_error < 0.8 * error and min(dice, new_dice) > 0.8
 
 
 def test_mapper_loops(run):
