@@ -115,7 +115,7 @@ def _check_arrays(a: Cubical, b: Cubical) -> None:
         if (is_early := ours < theirs).any():
             place = np.unravel_index(is_early.argmax(), is_early.shape)
             entry = [first + int(place[0]), *map(int, place[1:])]
-            remedy = "np.minimum(a, b) lies in both" if a.superlevel else "np.maximum(a, b) lies in both"
+            remedy = f"check their order, or use np.{'minimum' if a.superlevel else 'maximum'}(a, b) as a"
             _refuse(f"the entry {entry}", "it", float(ours[place]), float(theirs[place]), remedy)
 
 
