@@ -1,6 +1,6 @@
 """The bars of signals, images and small complexes, one or many at a time. They are found without the GIL."""
 
-from typing import TypeAlias
+from typing import TypeAlias, type_check_only
 
 from mv_backend._arrays import Floats, Int32s, Ints, Numbers
 
@@ -76,21 +76,31 @@ def count_edges(sample: object, table: int, threshold: float, /) -> int | None: 
 def list_bars(diagrams: list[Floats], ceiling: float, /) -> list[tuple[int, tuple[float, float]]]:
     """The bars, the highest and longest first. An end at `ceiling` is given as inf."""
 
+@type_check_only
 class LargeArray:
-    """Call `find` for each task, `gather` once, `spread` for each task, and `sort` for each task."""
+    """Call `find` for each worker, `glue` for each dimension, and `sort` for each worker.
 
-    def __init__(
-        self, array: Numbers, top_cells: bool, negated: bool, with_loops: bool, workers: int, /
-    ) -> None: ...
+    The calls of one stage may run side by side. Those of `find` and `sort` take pieces until none is left.
+    """
+
     @property
-    def tasks(self) -> int: ...
-    def find(self, task: int, /) -> None: ...
-    def gather(self) -> None: ...
-    def spread(self, task: int, /) -> None: ...
-    def sort(self, task: int, /) -> None: ...
-    def run_all(self) -> None:
-        """All the stages, in this thread."""
+    def pieces(self) -> int: ...
+    @property
+    def dimensions(self) -> int: ...
+    def find(self, worker: int, /) -> None: ...
+    def glue(self, dimension: int, /) -> None: ...
+    def sort(self, worker: int, /) -> None: ...
     def take_diagrams(self) -> list[Floats]: ...
 
-class LargeArrayWithPlaces(LargeArray):
+class LargeSignal(LargeArray):
+    def __init__(self, signal: Numbers, negated: bool, stretch: int, workers: int, /) -> None: ...
+
+class LargeSignalWithPlaces(LargeSignal):
     """Its diagrams have a third column, whose bytes are the two places as int32."""
+
+class LargeImage(LargeArray):
+    """Its diagrams have that column too. `side` is that of a tile."""
+
+    def __init__(
+        self, image: Numbers, negated: bool, side: int, workers: int, top_cells: bool, with_loops: bool, /
+    ) -> None: ...

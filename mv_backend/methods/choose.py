@@ -41,8 +41,6 @@ MOST_BALLS_IN_BATCH = 5000
 MOST_CELLS_IN_BATCH = 4000
 #: Within this work and these cells, no cover could pay and the memory needs no check.
 ONE_PIECE = Load(cells=7e6, work=110_000, memory=math.inf)
-#: An image gives union-find two tasks. With more workers than this, the sweep of a large one is as quick.
-MOST_WORKERS_FOR_IMAGES = 16
 #: With more coordinates and a higher intrinsic dimension, a search tree has to compare nearly all pairs.
 TREE_COORDINATES, TREE_DIMENSION = 32, 9
 #: The dense method keeps a few bits for each pair, however few are edges. It is not worth its speed if it
@@ -119,11 +117,8 @@ def most_in_batch(kind: Arrays | Balls | Clouds | Stars, max_dim: int) -> int:
 def _direct_methods(job: Job, sample: Sample | None) -> tuple[list[Direct], Load | None]:
     """Those that are quicker than the sweep; and the load to refuse, if the sweep cannot follow them."""
     if sample and isinstance(sample[0], Arrays):
-        method, array = UnionFind.offer(job, sample[0], sample[1]), sample[1]
-        if method is None or not method.fits:
-            return [], None
-        is_wide = array.ndim == 2 and MOST_WORKERS_FOR_IMAGES < method.threads < array.size / MOST_ENTRIES
-        return [] if is_wide else [method], None
+        method = UnionFind.offer(job, sample[0], sample[1])
+        return [method] if method and method.fits else [], None
     if isinstance(job.complex, Rips) and job.max_dim <= 1 and job.complex.is_complete:
         return _for_all_pairs(job, job.complex)
     return [], None

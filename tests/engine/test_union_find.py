@@ -1,5 +1,6 @@
 """The direct method for signals and images."""
 
+import itertools
 import pickle
 
 import gudhi
@@ -7,10 +8,12 @@ import numpy as np
 import pytest
 from diagram_checks import assert_same_diagrams
 from engine_oracles import assert_cycles_are_a_basis, cells_of, gudhi_diagrams
+from forcing import only
 from scipy import ndimage
 
 import mv_backend as mv
-from mv_backend.methods.union_find import regions
+from mv_backend.methods import Job, solve
+from mv_backend.methods.union_find import method, regions
 
 
 def is_direct(result):
@@ -88,3 +91,37 @@ def test_pickles_and_changed_input():
     for question in lambda: result.cycle(0, 5), lambda: unasked.critical(0):
         with pytest.raises(ValueError, match="has changed"):
             question()
+
+
+@pytest.mark.parametrize("role", ["top_dimensional_cells", "vertices"])
+def test_tiles_give_the_bars_and_cells_of_the_whole_image(role, monkeypatch):
+    def pairs(complex, side, max_dim):
+        monkeypatch.setattr(method, "SIDE", side)
+        with only("union-find"):
+            result = mv.persistence(complex, max_dim)
+        return result.diagrams, [sorted(result.critical(d), key=str) for d in range(max_dim + 1)]
+
+    for seed in range(150):
+        rng = np.random.default_rng(seed)
+        shape = rng.integers(2, 30, 2)
+        values = ndimage.gaussian_filter(rng.standard_normal(shape), rng.choice([0, 0, 2]))
+        values = np.round(values / values.std() * rng.choice([0.5, 2, 1000]))
+        for extreme in np.inf, -np.inf:
+            values[rng.random(shape) < rng.choice([0, 0, 0.3])] = extreme
+        complex, max_dim = mv.Cubical(**{role: values}), int(seed % 5 > 0)
+        expected = gudhi_diagrams(gudhi.CubicalComplex(**{role: values}), max_dim, 2)
+        whole = pairs(complex, 30, max_dim)[1]
+        for side in 1, 2, 3, 5, 11:
+            diagrams, cells = pairs(complex, side, max_dim)
+            assert_same_diagrams(diagrams, expected)
+            assert cells == whole
+
+
+@pytest.mark.parametrize("shape", [(1100, 700), (3, 200_000), (600_000,)])
+def test_equal_bars_keep_their_cells_with_any_workers(shape):
+    complex = mv.Cubical(np.random.default_rng(3).integers(0, 4, shape, np.uint8))
+    with only("union-find"):
+        alone, *shared = (solve(Job(complex, 1, n_jobs=n, with_cells=True)).solution for n in (1, 2, 40))
+    for solution, d in itertools.product(shared, range(2)):
+        assert np.array_equal(solution.diagrams[d], alone.diagrams[d])
+        assert np.array_equal(solution.critical(d), alone.critical(d))

@@ -33,7 +33,7 @@ class Arrays {
     if (sample.rows == 1) {
       signal_.pair(sample, components);
     } else {
-      image_.pair(sample, top_cells_, &components, loops);
+      image_.pair(sample, top_cells_, components, loops);
     }
     // Where nothing enters, the libraries disagree on what to give.
     if (components.bars.empty()) throw Declined();

@@ -10,32 +10,50 @@ namespace mv::small {
 template <class Kind>
 class Image {
  public:
-  // Either diagram may be null.
-  void pair(const Sample& image, bool top_cells, Diagram<Kind>* components, Diagram<Kind>* loops) {
-    const std::size_t columns = image.columns, width = columns + 2;
-    if (components) components_.start(image.rows, columns, top_cells);
-    if (loops) holes_.start(image.rows, columns, !top_cells);
-    rows_.assign(3 * width, kFrame), wide_rings_.resize(columns), rings_.resize(columns);
-    dispatch([&](auto) {
-      double *above = rows_.data(), *row = above + width, *under = row + width;
-      image.load(0, 0, columns, row + 1);
-      for (std::size_t y = 0; y < image.rows; ++y) {
-        y + 1 < image.rows ? image.load(y + 1, 0, columns, under + 1)
-                           : std::fill(under, under + width, kFrame);
-        compare(above, row, under, columns);
-        if (components) components_.add_row(y, row + 1, rings_.data());
-        if (loops) holes_.add_row(y, row + 1, rings_.data());
-        std::swap(above, row), std::swap(row, under);
-        pulse_.tick(columns);
-      }
-    });
-    if (components) components_.finish(*components);
+  // `loops` may be null.
+  void pair(const Sample& image, bool top_cells, Diagram<Kind>& components, Diagram<Kind>* loops) {
+    scan(image, {0, 0, image.rows, image.columns}, top_cells, loops);
+    components_.finish(components);
     if (loops) holes_.finish(*loops);
+  }
+
+  // The bars that the k-th tile settles by itself, and the rims that hold the others.
+  void pair_tile(const Sample& image, const Tiling& tiling, std::size_t k, bool top_cells,
+                 Diagram<Kind>& components, Diagram<Kind>* loops, Rim& of_components, Rim& of_loops) {
+    scan(image, tiling[k], top_cells, loops);
+    components_.finish(components, tiling, tiling[k], of_components);
+    if (loops) holes_.finish(*loops, tiling, tiling[k], of_loops);
   }
 
  private:
   // The frame is never earlier than a pixel.
   static constexpr double kFrame = std::numeric_limits<double>::quiet_NaN();
+
+  // A pixel on the rim of a tile sees its true neighbours, so the basins are those of the whole image.
+  void scan(const Sample& image, const Tile tile, bool top_cells, bool with_loops) {
+    const std::size_t columns = tile.columns, width = columns + 2;
+    const bool has_left = tile.left > 0, has_right = tile.left + columns < image.columns;
+    components_.start(tile.rows, columns, top_cells);
+    if (with_loops) holes_.start(tile.rows, columns, !top_cells);
+    rows_.assign(3 * width, kFrame), wide_rings_.resize(columns), rings_.resize(columns);
+    dispatch([&](auto) {
+      const auto load = [&](std::size_t y, double* to) {
+        image.load(y, tile.left - has_left, columns + has_left + has_right, to + !has_left);
+      };
+      double *above = rows_.data(), *row = above + width, *under = row + width;
+      if (tile.top) load(tile.top - 1, above);
+      load(tile.top, row);
+      for (std::size_t y = tile.top; y < tile.top + tile.rows; ++y) {
+        y + 1 < image.rows ? load(y + 1, under) : std::fill(under, under + width, kFrame);
+        compare(above, row, under, columns);
+        const std::size_t place = y * image.columns + tile.left;
+        components_.add_row(y - tile.top, place, row + 1, rings_.data());
+        if (with_loops) holes_.add_row(y - tile.top, place, row + 1, rings_.data());
+        std::swap(above, row), std::swap(row, under);
+        pulse_.tick(columns);
+      }
+    });
+  }
 
   // Of equal pixels the first in the array is earlier. A ring starts as wide as a value, which vectorises
   // best.

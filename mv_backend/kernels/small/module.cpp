@@ -172,26 +172,28 @@ nb::object plain_table(nb::handle given, nb::handle ndarray, bool is_matrix) {
 }
 
 // Keeps the array's memory for as long as the stages need it.
-template <class Kind>
+template <class Stages>
 struct HeldArray {
-  HeldArray(nb::handle array, bool top_cells, bool negated, bool with_loops, std::size_t workers)
+  template <class... Options>
+  HeldArray(nb::handle array, bool negated, std::size_t piece, std::size_t workers, Options... options)
       : views(in_list(array), negated, true),
-        stages(checked(views.samples[0]), top_cells, with_loops, workers) {}
+        stages(checked(views.samples[0], piece), piece, workers, options...) {}
 
-  static const Sample& checked(const Sample& sample) {
+  static const Sample& checked(const Sample& sample, std::size_t piece) {
     if (!sample.loader || !sample.size() || (sample.rows + 2) * (sample.columns + 2) >= std::size_t{1} << 31)
       throw std::invalid_argument("this kernel takes a real array of one or two axes and under 2^31 entries");
+    if (!piece) throw std::invalid_argument("a piece must have an entry");
     return sample;
   }
 
   // Each bar is a row of float64. If it has places, they are two int32 in a third column.
   nb::list take_diagrams() {
-    using Bar = typename Kind::Bar;
+    using Bar = typename Stages::Bar;
     nb::list diagrams;
-    for (auto& diagram : stages.diagrams) {
-      const std::size_t count = diagram.sorted.size();
-      diagram.sorted.reserve(1);
-      auto owned = std::make_unique<Buffer<Bar>>(std::move(diagram.sorted));
+    for (std::size_t q = 0; q < stages.dimensions(); ++q) {
+      auto owned = std::make_unique<Buffer<Bar>>(stages.release(q));
+      const std::size_t count = owned->size();
+      owned->reserve(1);
       nb::capsule owner(owned.get(), [](void* bars) noexcept { delete static_cast<Buffer<Bar>*>(bars); });
       diagrams.append(Out<double>(owned.release()->data(), {count, sizeof(Bar) / sizeof(double)}, owner));
     }
@@ -199,20 +201,19 @@ struct HeldArray {
   }
 
   Views views;
-  LargeArray<Kind> stages;
+  Stages stages;
 };
 
-template <class Kind>
+template <class Stages, class... Options>
 void bind_large(nb::module_& module, const char* name) {
-  using Held = HeldArray<Kind>;
+  using Held = HeldArray<Stages>;
   nb::class_<Held>(module, name)
-      .def(nb::init<nb::handle, bool, bool, bool, std::size_t>())
-      .def_prop_ro("tasks", [](const Held& self) { return self.stages.tasks(); })
+      .def(nb::init<nb::handle, bool, std::size_t, std::size_t, Options...>())
+      .def_prop_ro("pieces", [](const Held& self) { return self.stages.pieces(); })
+      .def_prop_ro("dimensions", [](const Held& self) { return self.stages.dimensions(); })
       .def("find", [](Held& self, std::size_t k) { without_gil([&] { self.stages.find(k); }); })
-      .def("gather", [](Held& self) { without_gil([&] { self.stages.gather(); }); })
-      .def("spread", [](Held& self, std::size_t k) { without_gil([&] { self.stages.spread(k); }); })
-      .def("sort", [](Held& self, std::size_t k) { without_gil([&] { self.stages.sort(k); }); })
-      .def("run_all", [](Held& self) { without_gil([&] { self.stages.run_all(); }); })
+      .def("glue", [](Held& self, std::size_t q) { without_gil([&] { self.stages.glue(q); }); })
+      .def("sort", [](Held& self, std::size_t) { without_gil([&] { self.stages.sort(); }); })
       .def("take_diagrams", &Held::take_diagrams);
 }
 
@@ -236,6 +237,7 @@ NB_MODULE(_small, module) {
   module.def("flag_dimension", &flag_dimension);
   module.def("count_edges", &count_edges);
   module.def("list_bars", &list_bars);
-  bind_large<Plain>(module, "LargeArray");
-  bind_large<Placed>(module, "LargeArrayWithPlaces");
+  bind_large<LargeSignal<Plain>>(module, "LargeSignal");
+  bind_large<LargeSignal<Placed>>(module, "LargeSignalWithPlaces");
+  bind_large<LargeImage, bool, bool>(module, "LargeImage");
 }

@@ -22,8 +22,10 @@ from .regions import component_cycle, loop_cycle
 WORK, BYTES = {1: 0.04, 2: 0.06}, {1: 12, 2: 32}
 #: The further work for each bar, and the entries of a window in which an estimate counts them.
 BAR_WORK, WINDOW_ENTRIES = {1: 0.25, 2: 2.0}, 2500
-#: An array with fewer entries is done before a second worker has started.
-FEW_ENTRIES = 1 << 17
+#: A signal is cut into stretches of so many entries. One is done before a second worker has started.
+STRETCH = 1 << 17
+#: An image is cut into tiles of this side. Larger ones overflow the cache, and smaller ones leave more to glue.
+SIDE = 512
 #: The kernel numbers the entries of the framed array with 31 bits.
 MOST_FRAMED = (1 << 31) - 1
 
@@ -62,34 +64,38 @@ class UnionFind(Direct):
 
     def find(self, workers: Workers) -> "ArraySolution":
         # A long signal has nearly as many bytes of bars as of entries, so their places wait until asked for.
-        can_wait = self.array.ndim == 1 and self.array.size >= FEW_ENTRIES and not self.job.with_cells
+        can_wait = self.array.ndim == 1 and self.array.size >= STRETCH and not self.job.with_cells
         return ArraySolution(self, self.job.field, *self.pair(workers, not can_wait))
 
     def pair(self, workers: Workers, with_places: bool) -> tuple[list[Floats], list[Int32s] | None]:
         """For each dimension the bars and, if wanted, the two entries of the flattened array behind each."""
-        array = self.array if is_readable(self.array.dtype) else self.array.astype(np.float64)
-        count = workers.count if array.size >= FEW_ENTRIES else 1
-        kind = _small.LargeArrayWithPlaces if with_places else _small.LargeArray
-        stages = kind(array, self.top_cells, self.superlevel, self.max_dim > 0, count)
+        stages = self._stages(workers.count, with_places)
+        count = min(workers.count, stages.pieces)
 
-        def run(stage: Callable[[int], None], share: float) -> None:
-            work = share * self.load.work / stages.tasks
-            tasks = [Task(f"part {k}", work, lambda k=k: (k,)) for k in range(stages.tasks)]  # type: ignore[misc]
-            workers.run(stage, tasks)
+        def run(stage: Callable[[int], None], calls: int, share: float) -> None:
+            if stages.pieces == 1:
+                for k in range(calls):
+                    stage(k)
+                return
+            work = share * self.load.work / calls
+            workers.run(stage, [Task(f"part {k}", work, lambda k=k: (k,)) for k in range(calls)])  # type: ignore[misc]
 
-        if array.size < FEW_ENTRIES:
-            stages.run_all()
-        else:
-            run(stages.find, 0.5)
-            stages.gather()
-            run(stages.spread, 0.2)
-            run(stages.sort, 0.3)
+        run(stages.find, count, 0.85)
+        run(stages.glue, stages.dimensions, 0.03)
+        run(stages.sort, count, 0.12)
         found = stages.take_diagrams()
         missing = self.max_dim + 1 - len(found)
         if not with_places:
             return found + [_NO_BARS] * missing, None
         places = [rows.view(np.int32)[:, 4:] for rows in found]
         return [rows[:, :2] for rows in found] + [_NO_BARS] * missing, places + [_NO_PLACES] * missing
+
+    def _stages(self, workers: int, with_places: bool) -> "_small.LargeArray":
+        array = self.array if is_readable(self.array.dtype) else self.array.astype(np.float64)
+        if array.size != max(array.shape):
+            return _small.LargeImage(array, self.superlevel, SIDE, workers, self.top_cells, self.max_dim > 0)
+        kind = _small.LargeSignalWithPlaces if with_places else _small.LargeSignal
+        return kind(array, self.superlevel, STRETCH, workers)
 
 
 class ArraySolution(InOnePatch):
