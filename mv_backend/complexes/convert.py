@@ -9,7 +9,7 @@ from mv_backend._arrays import Floats
 
 from .alpha import Alpha
 from .base import Complex
-from .cubical.block import reject_nan
+from .cubical.block import scan_for_nan
 from .cubical.complex import Cubical
 from .simplicial.complex import Simplicial
 
@@ -61,7 +61,7 @@ def from_gudhi_cubical(complex: "CubicalComplex | PeriodicCubicalComplex") -> Cu
     periodic = tuple(length % 2 == 0 for length in cells.shape)
     vertices, cubes = cells[(slice(0, None, 2),) * cells.ndim], cells[(slice(1, None, 2),) * cells.ndim]
     from_vertices = getattr(complex, "_built_from_vertices", False)
-    reject_nan(given := vertices if from_vertices else cubes, [np.arange(length) for length in given.shape])
+    scan_for_nan(vertices if from_vertices else cubes)
     if from_vertices and _follows(cells, np.maximum, 1):
         return Cubical(vertices=vertices.copy(), periodic=periodic)
     if cubes.size and _follows(cells, np.minimum, 0):

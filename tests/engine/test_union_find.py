@@ -2,6 +2,7 @@
 
 import itertools
 import pickle
+import re
 
 import gudhi
 import numpy as np
@@ -74,8 +75,16 @@ def test_large_arrays_agree_with_the_sweep(name):
         assert np.array_equal(complex.array[tuple(result.critical_indices(d)[:, 0].T)], bars[:, 0])
 
 
+@pytest.mark.parametrize("shape", [(2100, 2100), (2100**2,), (210, 210, 100)])
+def test_the_workers_find_nan_in_a_large_array(shape):
+    array, place = np.zeros(shape, np.float32), [length - 7 for length in shape]
+    array[tuple(place)] = np.nan
+    with pytest.raises(ValueError, match=re.escape(f"entry {place} is NaN")):
+        mv.persistence(mv.Cubical(array), n_jobs=2)
+
+
 def test_what_stays_with_the_sweep(tmp_path):
-    image = np.random.default_rng(1).random((600, 600))
+    image = np.random.default_rng(1).random((800, 800))
     np.save(tmp_path / "image.npy", image)
     assert not is_direct(mv.persistence(mv.Cubical(np.load(tmp_path / "image.npy", mmap_mode="r"))))
     assert not is_direct(mv.persistence(mv.Cubical(np.tile(image, (2, 2))), memory_limit=4e6))

@@ -168,6 +168,12 @@ def _float_type(array: Sliceable) -> type:
     return np.float32 if np.can_cast(array.dtype, np.float32) else np.float64
 
 
+def scan_for_nan(array: Numbers) -> None:
+    """`reject_nan` for a whole array. It needs no memory unless there is one."""
+    if array.dtype.kind == "f" and np.isnan(array.max(initial=0)):
+        reject_nan(array, [np.arange(length) for length in array.shape])
+
+
 def reject_nan(values: Numbers, layers: list[Ints]) -> None:
     """Raise an error that gives the place of a NaN in the whole array, if there is one."""
     if (is_nan := np.isnan(values)).any():

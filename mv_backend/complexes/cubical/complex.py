@@ -17,11 +17,13 @@ from mv_backend.inputs.arrays import as_sliceable, in_memory
 from mv_backend.inputs.imprint import imprint
 from mv_backend.inputs.scalars import check_size
 
-from .block import Block, Negated, cut_block, reject_nan
+from .block import Block, Negated, cut_block, scan_for_nan
 from .cost import MOST_SAMPLED_AXES, WORTH_SAMPLING, array_footprint, cubical_load
 
 #: Each entry has 3**axes cells around it, which is half a million at this many.
 MOST_AXES = 12
+#: A larger array, like one on disk, is checked for NaN by the workers as they read it.
+MOST_SCANNED = 1 << 22
 
 
 class Cubical(Complex):
@@ -75,10 +77,9 @@ class Cubical(Complex):
             )
         self.periodic = _read_periodic(periodic, len(self.shape))
         self.n_vertices = math.prod(self.shape)
-        # An array on disk is checked as its blocks are read.
         self.is_on_disk = not in_memory(self.array)
-        if not self.is_on_disk and self.array.dtype.kind == "f" and math.isnan(self.array[:].max(initial=0)):
-            reject_nan(self.array[:], [np.arange(length) for length in self.shape])
+        if not self.is_on_disk and self.n_vertices <= MOST_SCANNED:
+            scan_for_nan(self.array[:])
 
     def imprint(self) -> bytes:
         return imprint(self.array)

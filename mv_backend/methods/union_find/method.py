@@ -8,6 +8,7 @@ import numpy as np
 
 from mv_backend._arrays import Floats, Int32s, Numbers
 from mv_backend.complexes.base import input_changed
+from mv_backend.complexes.cubical.block import scan_for_nan
 from mv_backend.complexes.plain import Arrays, is_readable
 from mv_backend.covers import Load
 from mv_backend.kernels import _small
@@ -19,12 +20,14 @@ from mv_backend.workers import Task, Workers
 from .regions import component_cycle, loop_cycle
 
 #: For each entry of a signal and of an image: its work, and its bytes at the peak if it is white noise.
-WORK, BYTES = {1: 0.04, 2: 0.06}, {1: 12, 2: 32}
+WORK, BYTES = {1: 0.04, 2: 0.06}, {1: 12, 2: 16}
+#: The further bytes for each pixel of the tiles that are being worked on.
+TILE_BYTES = 32
 #: The further work for each bar, and the entries of a window in which an estimate counts them.
 BAR_WORK, WINDOW_ENTRIES = {1: 0.25, 2: 2.0}, 2500
 #: A signal is cut into stretches of so many entries. One is done before a second worker has started.
 STRETCH = 1 << 17
-#: An image is cut into tiles of this side. Larger ones overflow the cache, and smaller ones leave more to glue.
+#: An image is cut into tiles of this side. Larger ones overflow the cache; smaller ones leave more to glue.
 SIDE = 512
 #: The kernel numbers the entries of the framed array with 31 bits.
 MOST_FRAMED = (1 << 31) - 1
@@ -35,13 +38,14 @@ _NO_BARS, _NO_PLACES = np.zeros((0, 2)), np.zeros((0, 2), np.int32)
 class UnionFind(Direct):
     """The bars are the same over every field, and there are none above H1."""
 
-    name, serial_share = "union-find", 0.3
+    name, serial_share = "union-find", 0.1
 
     def __init__(self, job: Job, kind: Arrays, array: Numbers) -> None:
         super().__init__(job)
         self.array, (self.top_cells, self.superlevel), self.max_dim = array, kind, job.max_dim
         each = BYTES[array.ndim] + 8 * (not is_readable(array.dtype))
-        self.load = Load(1, WORK[array.ndim], each).times(array.size)
+        in_tiles = min(self.threads * SIDE**2, array.size) if array.ndim == 2 else 0
+        self.load = Load(array.size, WORK[array.ndim] * array.size, each * array.size + TILE_BYTES * in_tiles)
 
     @classmethod
     def offer(cls, job: Job, kind: Arrays, array: Numbers) -> "UnionFind | None":
@@ -65,7 +69,11 @@ class UnionFind(Direct):
     def find(self, workers: Workers) -> "ArraySolution":
         # A long signal has nearly as many bytes of bars as of entries, so their places wait until asked for.
         can_wait = self.array.ndim == 1 and self.array.size >= STRETCH and not self.job.with_cells
-        return ArraySolution(self, self.job.field, *self.pair(workers, not can_wait))
+        try:
+            return ArraySolution(self, self.job.field, *self.pair(workers, not can_wait))
+        except ValueError:
+            scan_for_nan(self.array)  # The kernel does not say where it met one.
+            raise
 
     def pair(self, workers: Workers, with_places: bool) -> tuple[list[Floats], list[Int32s] | None]:
         """For each dimension the bars and, if wanted, the two entries of the flattened array behind each."""
