@@ -44,6 +44,7 @@ def reduce_points(
     width: int,
     field: int,
     scan: Scan,
+    threads: int,
     /,
 ) -> Reduction: ...
 def reduce_points_and_edges(
@@ -58,6 +59,7 @@ def reduce_points_and_edges(
     relations: bool,
     width: int,
     field: int,
+    threads: int,
     /,
 ) -> Reduction:
     """As `reduce_points`, with further edges between rows that are more than `threshold` apart."""
@@ -73,6 +75,7 @@ def reduce_graph(
     width: int,
     field: int,
     scan: Scan,
+    threads: int,
     /,
 ) -> Reduction: ...
 def reduce_block(

@@ -10,7 +10,7 @@ from mv_backend.covers import Load
 from mv_backend.covers.cover import SECONDS_PER_WORK
 from mv_backend.sweep.plan import NEGLIGIBLE
 from mv_backend.workers import Workers, free_memory
-from mv_backend.workers.backends import choose_backend, count_cores
+from mv_backend.workers.backends import count_cores
 
 from .job import Job
 from .protocol import Answer, Cost, Solution, warn_if_long
@@ -29,7 +29,7 @@ class Direct(ABC):
 
     def __init__(self, job: Job) -> None:
         self.job, self.room = job, max(job.room, NEGLIGIBLE)
-        self.threads = choose_backend(job.n_jobs, shared_memory=True)[0]
+        self.threads = job.threads
 
     @abstractmethod
     def find(self, workers: Workers) -> Solution: ...

@@ -13,6 +13,7 @@ from mv_backend.covers.given import lists_simplices, read_cover
 from mv_backend.inputs.scalars import check_bound, check_field, check_integer
 from mv_backend.sweep import Plan, make_plan
 from mv_backend.workers import count_workers, free_memory
+from mv_backend.workers.backends import choose_backend
 from mv_backend.workers.cache import Cache, open_cache
 from mv_backend.workers.progress import is_wanted
 
@@ -92,6 +93,11 @@ class Job:
     def room(self) -> float:
         """The bytes for a method that runs in this process."""
         return min(self.memory_limit or math.inf, free_memory())
+
+    @property
+    def threads(self) -> int:
+        """The threads for such a method."""
+        return choose_backend(self.n_jobs, shared_memory=True)[0]
 
     @property
     def options(self) -> dict[str, object]:

@@ -1,4 +1,4 @@
-"""The sweep with one patch and no workers. It can keep its reduction, for paired cells and cocycles."""
+"""The sweep with one patch and no tasks. It can keep its reduction, for paired cells and cocycles."""
 
 from functools import cached_property
 from itertools import pairwise
@@ -13,6 +13,7 @@ from mv_backend.complexes import Complex
 from mv_backend.covers import Cover, Load, TooLargeError
 from mv_backend.kernels import _engine
 from mv_backend.kernels.interrupts import cancellable
+from mv_backend.kernels.threads import lending_threads
 from mv_backend.sweep import make_plan
 from mv_backend.sweep.chains import CELL, COEFFICIENT, DIMENSION, GENERATOR, LABEL, coordinates
 from mv_backend.sweep.local import request_for
@@ -40,7 +41,8 @@ class OnePiece:
     def solve(self) -> Answer:
         job = self._job
         try:
-            whole = CellPairs(job.complex, job.max_dim, job.field, self._load)
+            with lending_threads(job.threads):
+                whole = CellPairs(job.complex, job.max_dim, job.field, self._load)
         except TooLargeError:
             raise GaveUp from None
         if job.with_cells:

@@ -4,6 +4,7 @@ from functools import cached_property
 
 from mv_backend.covers import TooLargeError
 from mv_backend.covers.cover import SECONDS_PER_WORK
+from mv_backend.kernels.threads import lending_threads
 from mv_backend.sweep import Plan, Swept, choose_tree, run_sweep, run_tree
 from mv_backend.sweep.locations import SweepLocations
 from mv_backend.sweep.logistics.footprint import peak_memory, wall_work
@@ -51,7 +52,8 @@ class Sweep:
         plan = self._plan
         warn_if_long(SECONDS_PER_WORK * wall_work(plan))
         if (tree := choose_tree(plan)) is None:
-            return answer_of_sweep(run_sweep(plan, job.n_jobs, job.progress))
+            with lending_threads(job.threads if len(plan.nerve) == 1 else 1):
+                return answer_of_sweep(run_sweep(plan, job.n_jobs, job.progress))
         return answer_of_sweep(run_tree(plan, tree, job.n_jobs, job.progress))
 
 

@@ -8,6 +8,7 @@ from mv_backend.complexes.base import Piece, Request, StoredPiece
 from mv_backend.inputs.arrays import take_rows
 from mv_backend.inputs.described import MappedFile
 from mv_backend.kernels import _engine
+from mv_backend.kernels.threads import spare_threads
 
 #: A piece's rows lie all over the table, and Dask counts the mapped pages against a worker's memory. So a
 #: worker reads its own rows only from a table below this share of that memory.
@@ -25,7 +26,8 @@ class CloudPiece:
     def reduce(self, request: Request) -> _engine.Reduction:
         max_dim, field, width, relations = request
         cloud = self.points, self.magnitude, self.threshold, self.vertices, self.shared
-        return _engine.reduce_points(*cloud, max_dim, relations, width, field, _engine.Scan.CHEAPEST)
+        options = max_dim, relations, width, field, _engine.Scan.CHEAPEST, spare_threads()
+        return _engine.reduce_points(*cloud, *options)
 
     def rows(self, span: slice) -> "CloudPiece":
         return replace(self, points=self.points[span], vertices=self.vertices[span], shared=self.shared[span])

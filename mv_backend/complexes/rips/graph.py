@@ -13,6 +13,7 @@ from mv_backend.covers.cover import show_bytes
 from mv_backend.covers.given import check_range, complete
 from mv_backend.covers.parts import counts_to_try, overlap_pays, partition_graph, widen_parts
 from mv_backend.kernels import _engine
+from mv_backend.kernels.threads import spare_threads
 
 #: Holding the whole graph, to complete or cut a cover, takes about this many bytes for each edge.
 BYTES_PER_EDGE = 40
@@ -69,7 +70,7 @@ class FlagPiece:
     def reduce(self, request: Request) -> _engine.Reduction:
         max_dim, field, width, relations = request
         graph = self.births, self.ends, self.values, self.vertices, self.shared
-        return _engine.reduce_graph(*graph, max_dim, relations, width, field, self.scan)
+        return _engine.reduce_graph(*graph, max_dim, relations, width, field, self.scan, spare_threads())
 
 
 class Flag(Complex):

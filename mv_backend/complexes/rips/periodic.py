@@ -14,6 +14,7 @@ from mv_backend.complexes.simplicial.skeleton import Skeleton, sort_edges
 from mv_backend.covers import Budget, Cover
 from mv_backend.inputs.lattice import SLACK, Lattice
 from mv_backend.kernels import _engine
+from mv_backend.kernels.threads import spare_threads
 
 from .cloud import Cloud
 from .graph import Flag
@@ -149,7 +150,7 @@ class PeriodicPiece:
             self.shared,
         )
         options = request.max_dim, request.relations, request.width, request.field
-        return _engine.reduce_points_and_edges(*cloud, *options)
+        return _engine.reduce_points_and_edges(*cloud, *options, spare_threads())
 
 
 class Periodic(Flag):

@@ -1,10 +1,6 @@
 // The `_engine` module. Its functions are described in kernels/_engine.pyi.
 #include "engine/module.hpp"
 
-#include "common/interrupt.hpp"
-
-void mv::check_interrupt() { ask_python_whether_to_stop(); }
-
 NB_MODULE(_engine, module) {
   // A daemon thread may still hold a reduction at exit, which is no leak to report.
   nanobind::set_leak_warnings(false);

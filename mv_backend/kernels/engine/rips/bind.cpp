@@ -28,7 +28,7 @@ void stop_at_enclosing_radius(Edges& edges, const double* births, std::size_t co
 // The close pairs of points, and some `further` edges between rows.
 Reduce reduce_cloud(const In<double, 2>& points, double magnitude, double threshold, const Edges& further,
                     const In<std::int32_t>& labels, const In<bool>& shared, int max_dim, bool relations,
-                    std::size_t width, std::int64_t prime, Scan method) {
+                    std::size_t width, std::int64_t prime, Scan method, std::size_t threads) {
   require(points.shape(0) == labels.size() && threshold >= 0,
           "each point needs one label, and the threshold no sign");
   const Shape shape = simplicial_shape(max_dim, relations, width);
@@ -39,7 +39,7 @@ Reduce reduce_cloud(const In<double, 2>& points, double magnitude, double thresh
   {
     const PointTree tree(points.data(), points.shape(0), points.shape(1), magnitude, threshold);
     if (shape.top() > 0)
-      edges = tree.pairs_within(is_alone(vertices) ? tree.enclosing_radius(threshold) : threshold);
+      edges = tree.pairs_within(is_alone(vertices) ? tree.enclosing_radius(threshold) : threshold, threads);
     positions = tree.rows();
   }
   if (shape.top() > 0 && !further.empty()) {
@@ -51,34 +51,34 @@ Reduce reduce_cloud(const In<double, 2>& points, double magnitude, double thresh
     }
   }
   FlagGradient gradient(std::move(vertices), std::move(positions), nullptr, std::move(edges), shape, field,
-                        method);
+                        method, threads);
   return std::make_unique<MorseReduction<FlagGradient>>(std::move(gradient), shape, field);
 }
 
 Reduce reduce_points(In<double, 2> points, double magnitude, double threshold, In<std::int32_t> labels,
                      In<bool> shared, int max_dim, bool relations, std::size_t width, std::int64_t prime,
-                     Scan method) {
+                     Scan method, std::size_t threads) {
   const GilRelease release;
   return reduce_cloud(points, magnitude, threshold, {}, labels, shared, max_dim, relations, width, prime,
-                      method);
+                      method, threads);
 }
 
 Reduce reduce_points_and_edges(In<double, 2> points, double magnitude, double threshold,
                                In<std::int32_t, 2> ends, In<double> values, In<std::int32_t> labels,
                                In<bool> shared, int max_dim, bool relations, std::size_t width,
-                               std::int64_t prime) {
+                               std::int64_t prime, std::size_t threads) {
   const GilRelease release;
   require(ends.shape(0) == values.size() && ends.shape(1) == 2, "each edge needs two ends and a value");
   Edges further(values.size());
   for (std::size_t e = 0; e < further.size(); ++e)
     further[e] = {values(e), static_cast<Index>(ends(e, 0)), static_cast<Index>(ends(e, 1))};
   return reduce_cloud(points, magnitude, threshold, further, labels, shared, max_dim, relations, width, prime,
-                      Scan::Cheapest);
+                      Scan::Cheapest, threads);
 }
 
 Reduce reduce_graph(In<double> births, In<std::int32_t, 2> ends, In<double> values, In<std::int32_t> labels,
                     In<bool> shared, int max_dim, bool relations, std::size_t width, std::int64_t prime,
-                    Scan method) {
+                    Scan method, std::size_t threads) {
   const GilRelease release;
   require(births.size() == labels.size() && ends.shape(0) == values.size() && ends.shape(1) == 2,
           "the graph is ragged");
@@ -103,7 +103,7 @@ Reduce reduce_graph(In<double> births, In<std::int32_t, 2> ends, In<double> valu
   std::vector<Index> positions(checked_index(labels.size()));
   std::iota(positions.begin(), positions.end(), 0);
   FlagGradient gradient(std::move(vertices), std::move(positions), births.data(), std::move(edges), shape,
-                        field, method);
+                        field, method, threads);
   return std::make_unique<MorseReduction<FlagGradient>>(std::move(gradient), shape, field);
 }
 

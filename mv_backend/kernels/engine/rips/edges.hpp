@@ -12,6 +12,9 @@ struct Edge {
 };
 using Edges = Buffer<Edge>;
 
+// By value. Equal edges keep their order, with any number of threads.
+void sort_edges(Edges& edges, std::size_t threads);
+
 // An edge's rank is its place in the sorted list; ranks break ties, and are all that the matching reads.
 struct Neighbour {
   Index vertex;

@@ -1,9 +1,15 @@
 #include "engine/rips/flag.hpp"
 
 namespace mv {
+namespace {
+
+// Fewer edges do not repay the start of a thread. An edge's link takes longer with each dimension.
+std::size_t edges_per_thread(int max_dim) { return std::size_t{1} << (16 - 2 * std::min(max_dim, 4)); }
+
+}  // namespace
 
 FlagGradient::FlagGradient(Vertices vertices, std::vector<Index> positions, const double* births, Edges edges,
-                           Shape shape, const Field& field, Scan method)
+                           Shape shape, const Field& field, Scan method, std::size_t threads)
     : Gradient(shape.top()),
       vertices_(std::move(vertices)),
       positions_(std::move(positions)),
@@ -20,16 +26,17 @@ FlagGradient::FlagGradient(Vertices vertices, std::vector<Index> positions, cons
   if (shape.top() == 0) return;
 
   checked_index(edges.size());
-  sort_by_value(edges);
+  threads = std::clamp<std::size_t>(threads, 1, edges.size() / edges_per_thread(shape.max_dim) + 1);
+  sort_edges(edges, threads);
   LinkMatcher matcher(shape.top());
   if (shape.max_dim == 0) {
     rules_.assign(edges.size(), kCritical);  // Union-find is quicker than any matching.
   } else if ((method == Scan::Cheapest ? cheapest_scan(edges, positions_.size()) : method) != Scan::Bitsets) {
     const Adjacency all(edges.data(), indexed_ = edges.size(), positions_.size());
     adjacency_ = OwnedEdges(all);
-    rules_ = scan_stars(edges, all, adjacency_, matcher, method == Scan::Hubs);
+    rules_ = scan_stars(edges, all, adjacency_, matcher, method == Scan::Hubs, threads);
   } else {
-    rules_ = scan_bitsets(edges, positions_.size(), matcher);
+    rules_ = scan_bitsets(edges, positions_.size(), matcher, threads);
   }
   for (Index e = 0; e < edges.size(); ++e) {
     pulse_.tick();
@@ -40,8 +47,12 @@ FlagGradient::FlagGradient(Vertices vertices, std::vector<Index> positions, cons
   branches_ = std::move(matcher.branches);
   for (int q = 0; q <= shape.top(); ++q) simplices_.emplace_back(q);
   for (int q = 2; q <= shape.top(); ++q) number_critical_simplices(q, matcher.critical[q], edges);
-  edges_.reserve(edges.size());
-  for (const Edge& edge : edges) edges_.push_back({edge.u, edge.v}), pulse_.tick();
+  edges_ = shared_buffer<Ends>(edges.size(), threads);
+  share_out(threads, threads, [&](std::size_t t) {
+    Pulse pulse;
+    for (std::size_t e = edges.size() * t / threads, end = edges.size() * (t + 1) / threads; e < end; ++e)
+      edges_[e] = {edges[e].u, edges[e].v}, pulse.tick();
+  });
   edges = {};
 
   // A flow visits only edges before the cell that it starts from. So only the edges up to the last

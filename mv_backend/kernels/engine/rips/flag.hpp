@@ -14,7 +14,7 @@ class FlagGradient : public Gradient {
  public:
   // `positions` gives each vertex's place in `vertices`; `births` is by that place, or null for zeros.
   FlagGradient(Vertices vertices, std::vector<Index> positions, const double* births, Edges edges,
-               Shape shape, const Field& field, Scan method);
+               Shape shape, const Field& field, Scan method, std::size_t threads);
 
   Match match(int q, Cell cell) {
     if (q == 0) return {Match::Critical, age_[cell]};

@@ -15,7 +15,7 @@ Rule LinkMatcher::match(Index edge, const OwnedEdges& graph, const List& link) {
   if (deepest_ == 0) return cone(link[0]);
   edge_ = edge;
   place_.resize(graph.size(), kNone);
-  return match_list(graph, link);
+  return noted(match_list(graph, link));
 }
 
 Rule LinkMatcher::match_list(const OwnedEdges& graph, const List& set) {

@@ -33,7 +33,25 @@ Rule LinkMatcher::match(Index edge, const BitGraph& graph, const Word* link) {
   edge_ = edge;
   graph_ = graph;
   scratch_.resize(std::max(scratch_.size(), 3 * deepest_ * graph.words));
-  return match_set(link);
+  return noted(match_set(link));
+}
+
+Rule LinkMatcher::noted(Rule rule) {
+  if ((rule & 3) == kBranch) branched_.push_back(edge_);
+  return rule;
+}
+
+void LinkMatcher::absorb(LinkMatcher other, Rule* rules) {
+  checked_index(branches.size() + other.branches.size());
+  const Index shift = 4 * static_cast<Index>(branches.size());
+  for (const Index edge : other.branched_) rules[edge] += shift;
+  for (Index* at = other.branches.begin(); at != other.branches.end();) {
+    const Index* const end = at + 2 + 2 * at[1];
+    for (at += 2; at != end; at += 2) at[1] += (at[1] & 3) == kBranch ? shift : 0;
+  }
+  branches.append(other.branches);
+  for (std::size_t q = 0; q < critical.size(); ++q) critical[q].append(other.critical[q]);
+  pulse_.tick(other.branches.size());
 }
 
 Rule LinkMatcher::match_set(const Word* set) {

@@ -44,11 +44,15 @@ class LinkMatcher {
   // edges.
   Rule match(Index edge, const OwnedEdges& graph, const List& link);
 
+  // Takes over what another thread's matcher found, and renumbers the `rules` that it gave.
+  void absorb(LinkMatcher other, Rule* rules);
+
   Buffer<Index> branches;
   // For each dimension from 2 on, rows of the edge's rank and the link's vertices, ascending.
   std::vector<Buffer<Index>> critical;
 
  private:
+  Rule noted(Rule rule);
   Rule match_set(const Word* set);
   Rule match_components(const Word* set);
   Rule match_around_apex(const Word* set);
@@ -64,6 +68,7 @@ class LinkMatcher {
 
   std::size_t deepest_;  // The most link vertices in a critical simplex.
   Index edge_ = 0;
+  Buffer<Index> branched_;  // The edges whose rules are branches.
   BitGraph graph_{};
   std::vector<Index> prefix_;  // The outsiders that led to the current set.
   Buffer<Word> scratch_;

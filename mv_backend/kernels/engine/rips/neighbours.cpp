@@ -3,6 +3,7 @@
 #include <stdexcept>
 
 #include "common/lengths.hpp"
+#include "engine/threads.hpp"
 
 namespace mv {
 namespace {
@@ -16,6 +17,8 @@ constexpr std::size_t kStride = 61, kShuffle = 37;
 // The edges of this many leaves predict those of the rest. The list grows by at most the given factor
 // at once, in case those leaves were in a dense spot.
 constexpr std::size_t kLeavesToPredict = 16, kMostGrowth = 64;
+// Parts of the list of edges must be copied together, which few threads or few leaves do not repay.
+constexpr std::size_t kFewThreads = 4, kFewLeaves = 32, kPartsPerThread = 4;
 
 // Quickselect without unpredictable branches. It leaves small or badly tied ranges to std::nth_element.
 template <class Keyed>
@@ -171,7 +174,25 @@ double PointTree::enclosing_radius(double limit) const {
   });
 }
 
-Edges PointTree::pairs_within(double radius) const {
+Edges PointTree::pairs_within(double radius, std::size_t threads) const {
+  const std::size_t leaves = (count_ + kLeaf - 1) / kLeaf;
+  if (threads < kFewThreads || leaves < kFewLeaves) return pairs_from(0, static_cast<Index>(leaves), radius);
+  std::vector<Edges> parts(std::min(leaves, kPartsPerThread * threads));
+  const auto bound = [&](std::size_t k) { return static_cast<Index>(leaves * k / parts.size()); };
+  share_out(threads, parts.size(),
+            [&](std::size_t k) { parts[k] = pairs_from(bound(k), bound(k + 1), radius); });
+  std::vector<std::size_t> starts(1, 0);
+  for (const Edges& part : parts) starts.push_back(checked_index(starts.back() + part.size()));
+  Edges edges = shared_buffer<Edge>(starts.back(), threads);
+  share_out(threads, parts.size(), [&](std::size_t k) {
+    std::copy(parts[k].begin(), parts[k].end(), edges.data() + starts[k]);
+    parts[k] = {};
+  });
+  return edges;
+}
+
+// The pairs whose first point lies in these leaves.
+Edges PointTree::pairs_from(Index first_leaf, Index end_leaf, double radius) const {
   Edges edges;
   // The bound on squares allows for rounding. A pair within it is kept only if its length is within the
   // radius.
@@ -184,8 +205,8 @@ Edges PointTree::pairs_within(double radius) const {
     std::vector<Index> stack;
     double squares[kLeaf];
     for (Index home = 0; home < nodes_.size(); ++home) {
-      if (nodes_[home].right != kNone) continue;
-      const Index a = nodes_[home].first_leaf;
+      const Index a = nodes_[home].first_leaf, done = a - first_leaf;
+      if (nodes_[home].right != kNone || a < first_leaf || a >= end_leaf) continue;
       for (stack.assign(1, 0); !stack.empty();) {
         const Index node = stack.back();
         stack.pop_back();
@@ -197,7 +218,8 @@ Edges PointTree::pairs_within(double radius) const {
         const Index b = nodes_[node].first_leaf;
         if (edges.size() < found + kLeaf * kLeaf) {
           // Each pair is found from its first leaf, so the rate so far is a slight overestimate.
-          const std::size_t expected = a < kLeavesToPredict ? 0 : found / a * nodes_[0].end_leaf / 8 * 9;
+          const std::size_t expected =
+              done < kLeavesToPredict ? 0 : found / done * (end_leaf - first_leaf) / 8 * 9;
           edges.resize(std::clamp(expected, found + found / 2, kMostGrowth * found) + 8 * kLeaf * kLeaf);
           checked_index(found);
         }

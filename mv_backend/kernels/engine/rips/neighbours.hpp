@@ -17,8 +17,8 @@ class PointTree {
   // The least length at which one point sees all others, if that is below `limit`; else `limit`.
   double enclosing_radius(double limit) const;
 
-  // All pairs at most `radius` apart.
-  Edges pairs_within(double radius) const;
+  // All pairs at most `radius` apart, in the same order with any number of threads.
+  Edges pairs_within(double radius, std::size_t threads = 1) const;
 
  private:
   // The points in a leaf: enough for vector instructions to pay, and few enough to stay close together.
@@ -35,6 +35,7 @@ class PointTree {
 
   void split(const double* points, Keyed* items, Index first_leaf, Index end_leaf, Pulse& pulse);
   void measure_boxes();
+  Edges pairs_from(Index first_leaf, Index end_leaf, double radius) const;
   const double* leaf(Index l) const { return coordinates_.data() + std::size_t{l} * dim_ * kLeaf; }
   const double* box(Index node) const { return boxes_.data() + std::size_t{node} * 2 * dim_; }
   Word occupied(Index l) const {

@@ -21,6 +21,9 @@ constexpr double kWordCost = 1.5;
 // A graph counts as one of hubs if, over all edges, one end's degree is this many times the other's.
 constexpr double kHubRatio = 16;
 
+std::size_t words_in_row(std::size_t vertices) { return (vertices + 255) / 256 * 4; }
+std::size_t count_pairs(std::size_t groups) { return groups * (groups + 1) / 2; }
+
 // Groups of a few vertices that the earliest edges join.
 std::vector<Index> group_vertices(const Edges& edges, std::size_t vertices, Index largest, Index& groups) {
   std::vector<Index> size(vertices, 1), group(vertices, kNone);
@@ -41,37 +44,41 @@ std::vector<Index> group_vertices(const Edges& edges, std::size_t vertices, Inde
 
 // For dense graphs: the adjacency matrix as bits, which grows as the edges enter. Edges between the
 // same two groups have much the same link, so the apex of the last such edge (the hint) is tried first.
+// Threads share out the pairs of groups, so each edge meets the same hint as with one. Each grows a matrix.
 class BitsetScan {
  public:
-  BitsetScan(const Edges& edges, std::size_t vertices, LinkMatcher& matcher)
+  BitsetScan(const Edges& edges, const std::vector<Index>& group, Index groups, LinkMatcher& matcher)
       : edges_(edges),
+        group_(group),
+        groups_(groups),
         matcher_(matcher),
-        words_((vertices + 255) / 256 * 4),
-        storage_((vertices + 2) * words_ + 8, 0) {
+        words_(words_in_row(group.size())),
+        storage_((group.size() + 2) * words_ + 8, 0),
+        hints_(count_pairs(groups), 0) {
+    const std::size_t vertices = group.size();
     // Rows start on a cache line. The two after the matrix are scratch.
     matrix_ = storage_.data() + (8 - reinterpret_cast<std::uintptr_t>(storage_.data()) / 8 % 8);
     link_ = row(static_cast<Index>(vertices));
     candidates_ = link_ + words_;
     for (Index v = 0; v < vertices; ++v) row(v)[v / 64] = bit(v), all_.push_back(v);
-    Index groups = 0;
-    group_ = group_vertices(edges, vertices,
-                            static_cast<Index>(std::sqrt(static_cast<double>(vertices)) / kGroupDivisor) + 2,
-                            groups);
-    hints_.assign(std::size_t{groups} * (groups + 1) / 2, 0);
   }
 
   template <class Isa>
-  void run(Isa isa, Rule* rules) {
+  void run(Isa isa, std::size_t thread, std::size_t threads, Rule* rules) {
+    std::vector<std::uint8_t> is_own(2 * groups_);  // By the sum of two groups.
+    for (std::size_t sum = thread; sum < is_own.size(); sum += threads) is_own[sum] = true;
     Pulse pulse;
     for (Index e = 0; e < edges_.size(); ++e) {
       pulse.tick(8);
       const Index u = edges_[e].u, v = edges_[e].v;
-      const Index low = std::min(group_[u], group_[v]), high = group_[u] ^ group_[v] ^ low;
-      Index& hint = hints_[high * (high + 1) / 2 + low];
       Word *a = row(u), *b = row(v);
-      const bool holds = a[hint / 64] & b[hint / 64] & bit(hint) &&
-                         first_uncovered(isa, a, b, row(hint), words_) == 64 * words_;
-      rules[e] = holds ? cone(hint) : search(isa, e, a, b, hint);
+      if (is_own[group_[u] + group_[v]]) {
+        const Index low = std::min(group_[u], group_[v]), high = group_[u] ^ group_[v] ^ low;
+        Index& hint = hints_[count_pairs(high) + low];
+        const bool holds = a[hint / 64] & b[hint / 64] & bit(hint) &&
+                           first_uncovered(isa, a, b, row(hint), words_) == 64 * words_;
+        rules[e] = holds ? cone(hint) : search(isa, e, a, b, hint);
+      }
       a[v / 64] |= bit(v);
       b[u / 64] |= bit(u);
     }
@@ -120,12 +127,14 @@ class BitsetScan {
   }
 
   const Edges& edges_;
+  const std::vector<Index>& group_;
+  Index groups_;
   LinkMatcher& matcher_;
   std::size_t words_;
   Buffer<Word> storage_, rows_;
   Buffer<Index> used_, names_, all_;
   Word *matrix_, *link_, *candidates_;
-  std::vector<Index> group_, hints_;
+  std::vector<Index> hints_;
 };
 
 }  // namespace
@@ -149,11 +158,18 @@ Scan cheapest_scan(const Edges& edges, std::size_t vertices) {
                                                                                  : Scan::Stars;
 }
 
-Buffer<Rule> scan_bitsets(const Edges& edges, std::size_t vertices, LinkMatcher& matcher) {
-  Buffer<Rule> rules(edges.size());
-  BitsetScan scan(edges, vertices, matcher);
-  dispatch([&](auto isa) { scan.run(isa, rules.data()); });
-  return rules;
+Buffer<Rule> scan_bitsets(const Edges& edges, std::size_t vertices, LinkMatcher& matcher,
+                          std::size_t threads) {
+  const Index largest = static_cast<Index>(std::sqrt(static_cast<double>(vertices)) / kGroupDivisor) + 2;
+  Index groups = 0;
+  const std::vector<Index> group = group_vertices(edges, vertices, largest, groups);
+  const std::size_t bytes =
+      sizeof(Word) * vertices * words_in_row(vertices) + sizeof(Index) * count_pairs(groups);
+  threads = threads_that_fit(threads, edges.size(), bytes);
+  return scan_in_shares(edges.size(), matcher, threads, [&](std::size_t t, LinkMatcher& own, Rule* rules) {
+    BitsetScan scan(edges, group, groups, own);
+    dispatch([&](auto isa) { scan.run(isa, t, threads, rules); });
+  });
 }
 
 }  // namespace mv

@@ -1,11 +1,15 @@
 #include "engine/rips/scan.hpp"
 
+#include <atomic>
+
 namespace mv {
 namespace {
 
 // A star's table has the square of its degree in entries. It may always have this many (4 MB), and in a
 // large piece this many for each edge, which is less than the edges take themselves.
 constexpr std::size_t kSmallTable = 1 << 20, kTableEntriesPerEdge = 4;
+// A thread takes this many neighbouring vertices at a time.
+constexpr std::size_t kStarsAtOnce = 32;
 
 // A vertex of `link` that is adjacent to all the rest, or kNone. An apex is adjacent to every
 // vertex, so each failed guess, and the vertex that it missed, strike out their non-neighbours.
@@ -34,8 +38,9 @@ class StarScan {
   StarScan(const Adjacency& adjacency, const OwnedEdges& owned, LinkMatcher& matcher)
       : adjacency_(adjacency), owned_(owned), matcher_(matcher), place_(adjacency.size(), kNone) {}
 
-  void run(Rule* rules, std::size_t largest_table) {
-    for (Index u = 0; u < adjacency_.size(); ++u) {
+  void run(std::size_t first, Rule* rules, std::size_t largest_table) {
+    const std::size_t end = std::min(first + kStarsAtOnce, adjacency_.size());
+    for (Index u = static_cast<Index>(first); u < end; ++u) {
       const Span<Neighbour> owned = owned_[u];
       if (!owned.size()) continue;
       for (const Neighbour& edge : owned) prefetch(rules + edge.rank);
@@ -139,13 +144,24 @@ class StarScan {
 }  // namespace
 
 Buffer<Rule> scan_stars(const Edges& edges, const Adjacency& adjacency, const OwnedEdges& owned,
-                        LinkMatcher& matcher, bool only_hubs) {
+                        LinkMatcher& matcher, bool only_hubs, std::size_t threads) {
   const std::size_t largest_table =
       only_hubs ? 0 : std::max(kSmallTable, kTableEntriesPerEdge * edges.size());
-  Buffer<Rule> rules(edges.size());
-  StarScan scan(adjacency, owned, matcher);
-  dispatch([&](auto) { scan.run(rules.data(), largest_table); });
-  return rules;
+  // Each thread may need the largest table, and has a place for each vertex.
+  std::size_t table = 0;
+  for (Index u = 0; u < adjacency.size() && threads > 1; ++u)
+    if (const std::size_t entries = adjacency[u].size() * adjacency[u].size();
+        owned[u].size() && entries <= largest_table)
+      table = std::max(table, entries);
+  threads = threads_that_fit(threads, edges.size(), sizeof(Index) * (table + adjacency.size()));
+  std::atomic<std::size_t> next{0};
+  return scan_in_shares(edges.size(), matcher, threads, [&](std::size_t, LinkMatcher& own, Rule* rules) {
+    StarScan scan(adjacency, owned, own);
+    dispatch([&](auto) {
+      for (std::size_t first; (first = next.fetch_add(kStarsAtOnce)) < adjacency.size();)
+        scan.run(first, rules, largest_table);
+    });
+  });
 }
 
 }  // namespace mv
