@@ -38,3 +38,5 @@ foreach(stub ${stubs})
   add_kernels(${folder})
 endforeach()
 target_link_libraries(_engine PRIVATE Threads::Threads)
+# A batch of alpha complexes is reduced where it is triangulated.
+target_sources(_delaunay PRIVATE engine/reduce/pairing.cpp)

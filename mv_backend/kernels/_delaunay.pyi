@@ -7,7 +7,7 @@ them. The points lie in the cell. Coordinates differ by at most 2**32, and weigh
 
 import enum
 
-from mv_backend._arrays import Bools, Floats, Int32s, Numbers
+from mv_backend._arrays import Bools, Floats, Int32s, Ints, Numbers
 from mv_backend.kernels._engine import Layer
 
 def filtration(
@@ -45,6 +45,21 @@ class Surveyor:
         The wall is the flat box of heights from `low` to `high`. There is no result if that takes over
         `most` points.
         """
+
+def pair_balls(
+    samples: list[object] | Numbers,
+    weighted: bool,
+    bound: float,
+    max_dim: int,
+    field: int,
+    most: int,
+    safe_exponent: int,
+    /,
+) -> tuple[Floats, Ints, list[int]]:
+    """The bars of many clouds, the first bar of each cloud and dimension, and the clouds that are declined.
+
+    It takes finite tables of 1 to `most` points in up to three dimensions, which need no rescaling.
+    """
 
 def survey(points: Floats, weights: Floats | None, period: tuple[Floats, Floats, int], /) -> Surveyor: ...
 

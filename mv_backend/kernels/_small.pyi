@@ -40,8 +40,11 @@ def pair_clouds(
 def long_and_sorted(bars: Floats, offsets: Ints, min_persistence: float, order: int, /) -> Found:
     """The diagrams ``bars[offsets[i]:offsets[i + 1]]``, each sorted, and without its short bars."""
 
-def split_bars(bars: Floats, offsets: Ints, degrees: int, dimensions: list[int], /) -> list[list[Floats]]:
-    """For each sample, views of its diagrams in these dimensions. Its last diagram stands for all above."""
+def split_bars(bars: Floats, offsets: Ints, degrees: int, dimensions: list[int], /) -> list[Floats]:
+    """Views of each sample's diagrams in these dimensions. Its last diagram stands for all above."""
+
+def group_diagrams(shares: list[list[Floats]], width: int, /) -> list[list[Floats]]:
+    """What `split_bars` gave for all the shares, as a list of `width` diagrams for each sample."""
 
 # These four give the sorted diagrams of one input, or None if it is declined.
 def pair_stars(

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from mv_backend._arrays import Int32s
+from mv_backend._arrays import Floats, Int32s
 from mv_backend.barcode.diagrams import is_long
 from mv_backend.covers import Load
 from mv_backend.covers.cover import SECONDS_PER_WORK
@@ -60,7 +60,14 @@ class Direct(ABC):
 def answer_of(method: str, solution: Solution, min_persistence: float) -> Answer:
     """The answer from a solution that has the short bars too."""
     kept = _LongBars(solution, min_persistence) if min_persistence else solution
-    return Answer(method, [bars.copy() for bars in kept.diagrams], kept)
+    return Answer(method, [_copy(bars) for bars in kept.diagrams], kept)
+
+
+def _copy(bars: Floats) -> Floats:
+    if bars.flags.c_contiguous or bars.strides[1] != bars.itemsize:
+        return bars.copy()
+    # Rows that lie apart are copied several times as fast if each is one number.
+    return bars.view(np.complex128).copy().view(np.float64)
 
 
 class _LongBars:

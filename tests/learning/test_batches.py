@@ -1,5 +1,6 @@
 """The kernels for batches agree with the general path, and leave to it what they cannot do."""
 
+import gc
 import pickle
 import signal
 import sys
@@ -138,6 +139,30 @@ def test_alpha_complexes_that_are_declined():
     clouds = [cloud * 1e-200, cloud.tolist(), cloud * 1e100, np.zeros((0, 2)), wide, np.float32(cloud), large]
     assert batch_diagrams(Balls(), Wanted(1, 2), [0], clouds, None)[1] == [0, 2, 3, 4, 6]
     assert_as_general(CechPersistence([0, 1]), clouds)
+
+
+def test_alpha_complexes_in_any_layout():
+    rng = np.random.default_rng(4)
+    flat, stack = np.c_[np.full(30, 1e300), rng.random((30, 2))], rng.random((3, 20, 3))
+    clouds = [flat, np.asfortranarray(stack[0]), stack[1, ::-1, ::2], np.ones((4, 2), np.uint8)]
+    for samples in clouds, stack:
+        assert not batch_diagrams(Balls(), Wanted(2, 2), [0], samples, None)[1]
+        assert_as_general(CechPersistence([0, 1, 2]), samples)
+    bad = [np.where(stack[0] > 0.9, value, stack[0]) for value in (np.nan, np.inf, -np.inf)]
+    for kind in Balls(), Balls(weighted=True):
+        assert batch_diagrams(kind, Wanted(1, 2), [0], [*bad, np.zeros((3, 0))], None)[1] == [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize("n_jobs", [1, 3])
+def test_a_batch_gives_ordinary_lists_and_arrays(n_jobs):
+    images = np.random.default_rng(5).random((2000, 12, 12))
+    found, _ = batch_diagrams(Arrays(), Wanted(2, 2), [1, 0, 2], images, n_jobs)
+    kept = found[-1]
+    del found
+    gc.collect()
+    assert all(bars.flags.writeable and bars.flags.aligned and bars.flags.c_contiguous for bars in kept)
+    expected = mv.persistence(mv.Cubical(images[-1]), 2).diagrams
+    assert all(np.array_equal(bars, expected[q]) for q, bars in zip([1, 0, 2], kept, strict=True))
 
 
 def test_ragged_triangles():

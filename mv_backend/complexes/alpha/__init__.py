@@ -2,7 +2,6 @@
 
 from .complex import Alpha
 from .cost import load_of
-from .piece import plain_piece
-from .sites import MOST_AXES
+from .sites import MOST_AXES, SAFE_EXPONENT
 
-__all__ = ["MOST_AXES", "Alpha", "load_of", "plain_piece"]
+__all__ = ["MOST_AXES", "SAFE_EXPONENT", "Alpha", "load_of"]

@@ -9,7 +9,7 @@ from mv_backend._arrays import Bools, Floats, Int32s, Ints, Numbers
 from mv_backend.complexes.base import Request
 from mv_backend.kernels import _delaunay, _engine
 
-from .sites import Sites, as_sites
+from .sites import Sites
 
 
 @dataclass(frozen=True)
@@ -68,11 +68,3 @@ def _addends_of(simplices: Numbers, firsts: Ints, layers: "list[_engine.Layer]",
         for first, other in (a, b), (b, a):
             found[firsts == first, other] = addends[faces[firsts == first]]
     return found
-
-
-def plain_piece(points: Floats, weights: Floats | None, bound: float) -> AlphaPiece | None:
-    """All of a checked cloud in open space. None if the kernel does not take it, or only when rescaled."""
-    if (sites := as_sites(points, weights, None)) is None or sites.scale:
-        return None
-    size = len(points)
-    return AlphaPiece(sites, np.arange(size, dtype=np.int32), np.zeros(size, bool), None, bound, size)

@@ -2,11 +2,14 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/unique_ptr.h>
+#include <nanobind/stl/vector.h>
 
 #include "common/python.hpp"
+#include "delaunay/batch.hpp"
 #include "delaunay/filtration/filtration.hpp"
 #include "delaunay/probes.hpp"
 #include "delaunay/survey.hpp"
+#include "small/views.hpp"
 
 void mv::check_interrupt() { ask_python_whether_to_stop(); }
 
@@ -72,6 +75,18 @@ nb::tuple filtration(In<double, 2> points, std::optional<In<double>> weights, co
                         to_numpy(std::move(found.addends)));
 }
 
+nb::tuple pair_samples(nb::handle samples, bool weighted, double bound, int max_dim, std::int64_t prime,
+                       std::size_t most, int safe_exponent) {
+  require(max_dim >= 0, "max_dim has no sign");
+  const small::Views views(samples, false, false);
+  BallsFound found = without_gil([&] {
+    return pair_balls(views.samples, {weighted, bound, max_dim, most, safe_exponent}, Field(prime));
+  });
+  const std::size_t count = found.bars.size() / 2;
+  return nb::make_tuple(to_numpy(std::move(found.bars), {count, 2}), to_numpy(std::move(found.offsets)),
+                        found.declined);
+}
+
 void bind_survey(nb::module_& module) {
   nb::class_<Surveyor>(module, "Surveyor")
       .def_ro("rank", &Surveyor::rank)
@@ -123,6 +138,7 @@ NB_MODULE(_delaunay, module) {
   nanobind::set_leak_warnings(false);
   module.def("filtration", mv::filtration, arg(), arg().none(), arg(), arg(), arg(), arg(), arg(),
              arg().none(), arg(), arg(), arg(), arg());
+  module.def("pair_balls", mv::pair_samples);
   mv::bind_survey(module);
   mv::bind_probes(module);
 }

@@ -46,22 +46,4 @@ inline nb::list list_bars(const std::vector<In<double, 2>>& diagrams, double cei
   return list;
 }
 
-// For each sample, a list of the slices of `bars` that are its diagrams in these dimensions.
-inline nb::list split_bars(nb::handle bars, In<std::int64_t> offsets, std::size_t degrees,
-                           const std::vector<std::size_t>& dimensions) {
-  if (!degrees) throw std::invalid_argument("a sample has at least one diagram");
-  const PausedCollector paused;
-  nb::list samples;
-  for (std::size_t first = 0; first + degrees < offsets.size(); first += degrees) {
-    nb::list diagrams;
-    for (const std::size_t q : dimensions) {
-      const std::size_t k = first + std::min(q, degrees - 1);
-      diagrams.append(
-          bars[nb::slice(static_cast<Py_ssize_t>(offsets(k)), static_cast<Py_ssize_t>(offsets(k + 1)))]);
-    }
-    samples.append(diagrams);
-  }
-  return samples;
-}
-
 }  // namespace mv::small

@@ -8,6 +8,7 @@
 #include "small/large.hpp"
 #include "small/listing.hpp"
 #include "small/simplices.hpp"
+#include "small/splitting.hpp"
 #include "small/stars.hpp"
 #include "small/tables.hpp"
 
@@ -234,6 +235,7 @@ NB_MODULE(_small, module) {
   module.def("plain_table", &plain_table);
   module.def("long_and_sorted", &tidy);
   module.def("split_bars", &split_bars);
+  module.def("group_diagrams", &group_diagrams);
   module.def("flag_dimension", &flag_dimension);
   module.def("count_edges", &count_edges);
   module.def("list_bars", &list_bars);

@@ -24,20 +24,32 @@ template <bool kDual>
 void glue_rims(std::vector<Rim> rims, std::size_t slots, Diagram<Placed>& out) {
   MergeTree<Placed, kDual> tree;
   tree.clear();
-  std::size_t basins = 1, saddles = 0;
-  for (const Rim& rim : rims) basins += rim.minima.size(), saddles += rim.saddles.size();
-  tree.minima.reserve(basins), tree.saddles.reserve(saddles), tree.joined.reset(basins + slots);
+  Buffer<Index> drains(slots);
   Pulse pulse;
-  for (const Rim& rim : rims) {
-    const auto node = [&, before = tree.minima.size() - 1](Index name) {
-      return static_cast<Index>(name & Rim::kSlot ? basins + (name ^ Rim::kSlot) : name ? before + name : 0);
+  for (Rim& rim : rims) {
+    const auto renamed = [before = static_cast<Index>(tree.minima.size() - 1)](Index name) {
+      return name & Rim::kSlot || !name ? name : before + name;
     };
-    for (const auto [slot, into] : rim.drains) tree.joined.absorb(node(into), node(Rim::kSlot | slot));
-    for (const auto& saddle : rim.saddles) tree.saddles.push_back({saddle, node(saddle.a), node(saddle.b)});
+    for (const auto [slot, into] : rim.drains) drains[slot] = renamed(into);
+    for (auto& saddle : rim.saddles) saddle.a = renamed(saddle.a), saddle.b = renamed(saddle.b);
     tree.minima.append(rim.minima);
     pulse.tick(rim.drains.size());
   }
+  // A path may cross the seams many times, so it is labelled as it is walked.
+  const auto basin = [&](Index name) {
+    Index found = name;
+    while (found & Rim::kSlot) found = drains[found ^ Rim::kSlot];
+    while (name & Rim::kSlot) name = std::exchange(drains[name ^ Rim::kSlot], found);
+    return found;
+  };
+  for (const Rim& rim : rims) {
+    for (const auto& saddle : rim.saddles)
+      if (const Index a = basin(saddle.a), b = basin(saddle.b); a != b)
+        tree.saddles.push_back({saddle, a, b});
+    pulse.tick(rim.saddles.size());
+  }
   rims.clear();
+  tree.joined.reset(tree.minima.size());
   tree.sort();
   // Each tile took equal saddles in the order of the array.
   for (auto *first = tree.saddles.begin(), *end = first; first != tree.saddles.end(); first = end) {

@@ -50,7 +50,8 @@ def locate(
 
 def _by_kernel(kind: Kind, samples: Samples, wanted: Wanted, n_jobs: int | None) -> tuple[Located, list[int]]:
     """What the kernel found, and the samples that it declined."""
-    starts, shares = zip(*pair_shares(kind, samples, wanted._replace(with_places=True), n_jobs), strict=True)
+    paired = pair_shares(kind, samples, wanted._replace(with_places=True), n_jobs, lambda found: found)
+    starts, shares = zip(*paired, strict=True)
     bars, places, offsets, declined = zip(*shares, strict=True)
     counts = np.concatenate([np.diff(ends) for ends in offsets])
     sample, dimension = (a.repeat(counts) for a in np.divmod(np.arange(len(counts)), wanted.degrees(kind)))

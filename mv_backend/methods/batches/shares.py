@@ -1,10 +1,12 @@
 """Runs a kernel on each worker's share of a batch."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import IntEnum
 from functools import partial
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
 
 from mv_backend._arrays import Floats
 from mv_backend.complexes.alpha import MOST_AXES
@@ -21,6 +23,7 @@ from .stars import pair_stars, plain_stars, work_of_star
 if TYPE_CHECKING:
     from mv_backend.kernels._small import Found
 
+T = TypeVar("T")
 #: The kinds of sample that have a kernel for batches. A place is an entry of the flattened array, or of the
 #: flattened matrix of distances, or a vertex.
 #: `Balls` give no places, and take the order of components for all bars.
@@ -81,26 +84,37 @@ def _work(kind: Kind, sample: Any) -> float:
 
 
 def pair_shares(
-    kind: Kind, samples: Samples, wanted: Wanted, n_jobs: int | None
-) -> list[tuple[int, "Found"]]:
-    """For each share, its first sample and what the kernel found."""
+    kind: Kind, samples: Samples, wanted: Wanted, n_jobs: int | None, read: Callable[["Found"], T]
+) -> list[tuple[int, T]]:
+    """For each share, its first sample and `read` of what the kernel found.
+
+    A thread reads its own share while the others compute. From a process, the flat arrays travel best.
+    """
     size, n_workers, most = len(samples), count_workers(n_jobs), most_in_batch(kind, wanted.max_dim)
     plain = plain_stars(kind, samples, most) if isinstance(kind, Stars) else for_kernels(samples, kind.masked)
+
+    def pair_and_read(part: Samples, wanted: Wanted) -> T:
+        return read(_pair(kind, part, wanted))
+
     if size == 1:
-        return [(0, _pair(kind, plain, wanted))]
+        return [(0, pair_and_read(plain, wanted))]
     probes = [_work(kind, sample) for sample in plain[:: size // PROBES + 1]]
     work = size * sum(probes) / max(len(probes), 1)
     count = 1 if n_workers == 1 else min(work // SHARE_WORK, SHARES_PER_WORKER * n_workers)
     count = int(min(max(count, work // MOST_WORK), size))
     if count <= 1:
-        return [(0, _pair(kind, plain, wanted))]
+        return [(0, pair_and_read(plain, wanted))]
 
     def share(first: int, end: int) -> Task:
         return Task(f"samples {first} to {end - 1}", work / count, lambda: (plain[first:end], wanted))
 
     bounds = [size * k // count for k in range(count + 1)]
+    tasks = [share(*ends) for ends in pairwise(bounds)]
     with Workers(n_jobs, "auto", work) as workers:
-        found = workers.run(partial(_pair, kind), [share(*ends) for ends in pairwise(bounds)])
+        if workers.pickles(tasks):
+            found = list(map(read, workers.run(partial(_pair, kind), tasks)))
+        else:
+            found = workers.run(pair_and_read, tasks)
     return list(zip(bounds, found, strict=False))
 
 
@@ -110,9 +124,11 @@ def batch_diagrams(
     """For each sample its diagrams in these dimensions, and the samples that the kernel declined."""
     if not most_in_batch(kind, wanted.max_dim):
         return [[] for _ in range(len(samples))], list(range(len(samples)))
-    diagrams: list[list[Floats]] = []
-    declined: list[int] = []
-    for first, (bars, _, offsets, left) in pair_shares(kind, samples, wanted, n_jobs):
-        diagrams += _small.split_bars(bars, offsets, wanted.degrees(kind), list(dimensions))
-        declined += [first + k for k in left]
-    return diagrams, declined
+
+    def split(found: "Found") -> tuple[list[Floats], list[int]]:
+        bars, _, offsets, left = found
+        return _small.split_bars(np.asarray(bars), offsets, wanted.degrees(kind), list(dimensions)), left
+
+    shares = pair_shares(kind, samples, wanted, n_jobs, split)
+    declined = [first + k for first, (_, left) in shares for k in left]
+    return _small.group_diagrams([diagrams for _, (diagrams, _) in shares], len(dimensions)), declined
