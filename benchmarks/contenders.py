@@ -201,6 +201,16 @@ def cripser(kind: str, x: Input, threshold: float, dim: int, field: int) -> Call
     return lambda: by_dimension(cripser.compute_ph(x, filtration="T", maxdim=dim, n_threads=JOBS)[:, :3], dim)
 
 
+def perseus(kind: str, x: Input, threshold: float, dim: int, field: int) -> Call:
+    import perseus
+
+    def run() -> list[np.ndarray]:
+        barcode = perseus.cubical(x, coeff=field, threads=JOBS)["barcode"][: dim + 1]
+        return [np.array([bar[:2] for bar in bars]).reshape(-1, 2) for bars in barcode]
+
+    return run
+
+
 CONTENDERS = {
     "ours": ours,
     "ours-1-patch": partial(ours, jobs=1, cover=1),
@@ -213,4 +223,5 @@ CONTENDERS = {
     "holos": holos,
     "geoph": geoph,
     "cripser": cripser,
+    "perseus": perseus,
 }

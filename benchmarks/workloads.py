@@ -158,7 +158,8 @@ WORKLOADS = {
     "teapot": Workload(
         "cubical", 2, "cripser", lambda g: (np.load(data_file("teapot.npz"))["volume"], INF), ["teapot.npz"]
     ),
-    "image": Workload("cubical", 1, "gudhi", lambda g: (smooth_noise((4096,) * 2, 2, g), INF)),
+    "image": Workload("cubical", 1, "gudhi perseus", lambda g: (smooth_noise((4096,) * 2, 2, g), INF)),
+    "speckle": Workload("cubical", 1, "gudhi perseus", lambda g: (g.random((2048, 2048)), INF)),
     "signal": Workload("cubical", 0, "gudhi", lambda g: (g.standard_normal(10**7).cumsum(), INF)),
     "thumbnails": Workload("images", 1, "gudhi", lambda g: (thumbnails(20_000, g), INF)),
     "signals": Workload("images", 0, "gudhi", lambda g: (g.random((20_000, 200)), INF)),
