@@ -26,8 +26,8 @@ class CloudPiece:
     def reduce(self, request: Request) -> _engine.Reduction:
         max_dim, field, width, relations = request
         cloud = self.points, self.magnitude, self.threshold, self.vertices, self.shared
-        options = max_dim, relations, width, field, _engine.Scan.CHEAPEST, spare_threads()
-        return _engine.reduce_points(*cloud, *options)
+        scan = _engine.Scan.CHEAPEST
+        return _engine.reduce_points(*cloud, max_dim, relations, width, field, scan, spare_threads())
 
     def rows(self, span: slice) -> "CloudPiece":
         return replace(self, points=self.points[span], vertices=self.vertices[span], shared=self.shared[span])
