@@ -9,7 +9,7 @@ from mv_backend.barcode.diagrams import is_long
 from mv_backend.covers import Load
 from mv_backend.covers.cover import SECONDS_PER_WORK
 from mv_backend.sweep.plan import NEGLIGIBLE
-from mv_backend.workers import Workers, free_memory
+from mv_backend.workers import Task, Workers, free_memory
 from mv_backend.workers.backends import count_cores
 
 from .job import Job
@@ -17,6 +17,8 @@ from .protocol import Answer, Cost, Solution, warn_if_long
 
 #: A method is stopped when it has taken about this many times its room.
 OVERDRAFT = 1.4
+#: The workers copy a long diagram for the caller in parts of so many rows, each with this work.
+COPIED_ROWS, COPY_WORK = 1 << 17, 2e4
 
 
 class Direct(ABC):
@@ -54,20 +56,29 @@ class Direct(ABC):
         job = self.job
         warn_if_long(self._seconds(self.load.work))
         with Workers(job.n_jobs, job.progress, self.load.work, shared_memory=True) as workers:
-            return answer_of(self.name, self.find(workers), job.min_persistence)
+            return answer_of(self.name, self.find(workers), job.min_persistence, workers)
 
 
-def answer_of(method: str, solution: Solution, min_persistence: float) -> Answer:
+def answer_of(
+    method: str, solution: Solution, min_persistence: float, workers: Workers | None = None
+) -> Answer:
     """The answer from a solution that has the short bars too."""
     kept = _LongBars(solution, min_persistence) if min_persistence else solution
-    return Answer(method, [_copy(bars) for bars in kept.diagrams], kept)
+    return Answer(method, [_copy(bars, workers) for bars in kept.diagrams], kept)
 
 
-def _copy(bars: Floats) -> Floats:
-    if bars.flags.c_contiguous or bars.strides[1] != bars.itemsize:
+def _copy(bars: Floats, workers: Workers | None) -> Floats:
+    if workers is None or len(bars) <= COPIED_ROWS or bars.strides[1] != bars.itemsize:
         return bars.copy()
     # Rows that lie apart are copied several times as fast if each is one number.
-    return bars.view(np.complex128).copy().view(np.float64)
+    source, target = bars.view(np.complex128), np.empty((len(bars), 1), np.complex128)
+
+    def part(first: int) -> Task:
+        rows = slice(first, first + COPIED_ROWS)
+        return Task(f"the bars from {first}", COPY_WORK, lambda: (target[rows], source[rows]))
+
+    workers.run(np.copyto, [part(first) for first in range(0, len(bars), COPIED_ROWS)])
+    return target.view(np.float64)
 
 
 class _LongBars:

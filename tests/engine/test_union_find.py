@@ -13,7 +13,7 @@ from forcing import only
 from scipy import ndimage
 
 import mv_backend as mv
-from mv_backend.methods import Job, solve
+from mv_backend.methods import Job, direct, solve
 from mv_backend.methods.union_find import method, regions
 
 
@@ -127,10 +127,11 @@ def test_tiles_give_the_bars_and_cells_of_the_whole_image(role, monkeypatch):
 
 
 @pytest.mark.parametrize("shape", [(1100, 700), (3, 200_000), (600_000,)])
-def test_equal_bars_keep_their_cells_with_any_workers(shape):
+def test_equal_bars_keep_their_cells_with_any_workers(shape, monkeypatch):
     complex = mv.Cubical(np.random.default_rng(3).integers(0, 4, shape, np.uint8))
+    monkeypatch.setattr(direct, "COPIED_ROWS", 9000)
     with only("union-find"):
-        alone, *shared = (solve(Job(complex, 1, n_jobs=n, with_cells=True)).solution for n in (1, 2, 40))
-    for solution, d in itertools.product(shared, range(2)):
-        assert np.array_equal(solution.diagrams[d], alone.diagrams[d])
-        assert np.array_equal(solution.critical(d), alone.critical(d))
+        alone, *shared = (solve(Job(complex, 1, n_jobs=n, with_cells=True)) for n in (1, 2, 40))
+    for answer, d in itertools.product(shared, range(2)):
+        assert np.array_equal(answer.diagrams[d], alone.solution.diagrams[d])
+        assert np.array_equal(answer.solution.critical(d), alone.solution.critical(d))

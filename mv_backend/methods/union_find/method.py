@@ -27,8 +27,9 @@ TILE_BYTES = 32
 BAR_WORK, WINDOW_ENTRIES = {1: 0.25, 2: 2.0}, 2500
 #: A signal is cut into stretches of so many entries. One is done before a second worker has started.
 STRETCH = 1 << 17
-#: An image is cut into tiles of this side. Larger ones overflow the cache; smaller ones leave more to glue.
-SIDE = 512
+#: Large tiles overflow the cache, and small ones leave more to glue. So an image has about `TILES` tiles,
+#: whose side lies between these two.
+TILES, LEAST_SIDE, SIDE = 64, 256, 512
 #: The kernel numbers the entries of the framed array with 31 bits.
 MOST_FRAMED = (1 << 31) - 1
 
@@ -44,7 +45,8 @@ class UnionFind(Direct):
         super().__init__(job)
         self.array, (self.top_cells, self.superlevel), self.max_dim = array, kind, job.max_dim
         each = BYTES[array.ndim] + 8 * (not is_readable(array.dtype))
-        in_tiles = min(self.threads * SIDE**2, array.size) if array.ndim == 2 else 0
+        self.side = min(max(math.isqrt(array.size // TILES), LEAST_SIDE), SIDE)
+        in_tiles = min(self.threads * self.side**2, array.size) if array.ndim == 2 else 0
         self.load = Load(array.size, WORK[array.ndim] * array.size, each * array.size + TILE_BYTES * in_tiles)
 
     @classmethod
@@ -101,7 +103,8 @@ class UnionFind(Direct):
     def _stages(self, workers: int, with_places: bool) -> "_small.LargeArray":
         array = self.array if is_readable(self.array.dtype) else self.array.astype(np.float64)
         if array.size != max(array.shape):
-            return _small.LargeImage(array, self.superlevel, SIDE, workers, self.top_cells, self.max_dim > 0)
+            options = self.top_cells, self.max_dim > 0
+            return _small.LargeImage(array, self.superlevel, self.side, workers, *options)
         kind = _small.LargeSignalWithPlaces if with_places else _small.LargeSignal
         return kind(array, self.superlevel, STRETCH, workers)
 
