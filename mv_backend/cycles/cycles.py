@@ -11,6 +11,7 @@ from mv_backend.cycles.cells import Cells, Chain
 from mv_backend.methods import Solution
 from mv_backend.workers import Workers, free_memory
 
+from .cocycles import Cocycles
 from .descent import descend
 from .dual import fill
 from .enclosure import enclose
@@ -44,11 +45,12 @@ MEMBERS_PER_LOOP, MEMBER_BYTES = 4000, 8000
 
 
 class TightCycles:
-    """The tight cycles of one result."""
+    """The tight cycles of one result, and the cocycles, which need the same cells."""
 
     def __init__(self, cells: Cells, locations: Solution, field: int) -> None:
         self._cells, self._questions, self._field = cells, Questions(locations), field
         self._voids = VoidFinder(cells, self._questions, cells.space - 1, field) if cells.space else None
+        self._cocycles = Cocycles(cells, field)
         self._plain_loops: dict[int, Chain] = {}
         self._born_loops: dict[int, Chain] = {}
 
@@ -74,6 +76,10 @@ class TightCycles:
             found.get(row) or self.cycle(q, row, value)
             for row, value in zip(rows.tolist(), values, strict=True)
         ]
+
+    def cocycle(self, q: int, row: int, at: float) -> Chain:
+        """One that is 1 on the bar's plain cycle, in lexicographic order."""
+        return _ordered(self._cocycles.find(q, self.diagrams[q][row].tolist(), self._plain(q, row), at))
 
     def interior(self, q: int, row: int, at: float) -> Chain | None:
         """The chain of top cells that the tight cycle bounds, if the complex has one."""

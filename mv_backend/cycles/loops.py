@@ -34,8 +34,8 @@ def shorten(
 ) -> tuple[Chain, float]:
     """A cycle for the same bar, and the share of the length that it saves. `spare` cycles may be added."""
     reduced = cells.reduce(search.members, search.bound, field)
-    present = np.flatnonzero(reduced.edges.values <= search.scale)
-    edges = Level(reduced.edges.names[present], reduced.edges.values[present])
+    present = np.flatnonzero(reduced.cells.values <= search.scale)
+    edges = Level(reduced.cells.names[present], reduced.cells.values[present])
     if (before := cycle.over(edges.names)) is None:  # A metric has rounded differently on fewer points.
         return cycle, 0.0
     classes = _fixed_classes(reduced, present, search, field)
@@ -99,18 +99,18 @@ def _fixed_classes(reduced: Reduced, present: Ints, search: Search, field: int) 
     may_be_added = (births <= search.birth) & (deaths < search.death)
     may_be_added |= (births < search.birth) & (deaths <= search.death)
     fixed = np.flatnonzero((births <= search.scale) & (search.scale < deaths) & ~may_be_added)
-    return edge_coordinates(reduced, present, fixed, field)
+    return coordinates_of(reduced, present, fixed, field)
 
 
-def edge_coordinates(reduced: Reduced, present: Ints, fixed: Ints, field: int) -> sparse.csr_array:
-    """For each present edge, its coordinates on some bars of dimension 1."""
-    first, end = reduced.reduction.offsets[1:3]
+def coordinates_of(reduced: Reduced, present: Ints, fixed: Ints, field: int, q: int = 1) -> sparse.csr_array:
+    """For each present cell, its coordinates on some bars of its dimension q."""
+    first, end = reduced.reduction.offsets[q : q + 2]
     columns = modular.positions(2 * (first + fixed), 2 * end)
     found = [np.zeros((0, CELL), dtype=np.int32)]
     for start in range(0, len(present), EDGES_AT_ONCE):
         keys = reduced.keys[present[start : start + EDGES_AT_ONCE]]
         chains = np.zeros((len(keys), CELL + keys.shape[1]), dtype=np.int32)
-        chains[:, LABEL], chains[:, DIMENSION], chains[:, COEFFICIENT] = start + np.arange(len(keys)), 1, 1
+        chains[:, LABEL], chains[:, DIMENSION], chains[:, COEFFICIENT] = start + np.arange(len(keys)), q, 1
         chains[:, CELL:] = keys
         terms = reduced.reduction.project(chains, False)[0]
         found.append(terms[columns[terms[:, GENERATOR]] >= 0])

@@ -14,7 +14,7 @@ from mv_backend.kernels import _cycles
 from mv_backend.sweep.chains import CELL, COEFFICIENT, LABEL, coordinates
 from mv_backend.workers import Task, Workers
 
-from .loops import as_lists, edge_coordinates, numbered_ends
+from .loops import as_lists, coordinates_of, numbered_ends
 
 #: The work of one loop. Some take fifty times as much, so the tasks are small.
 LOOP_WORK, LEAST_IN_TASK, TASKS_PER_WORKER = 5000, 8, 32
@@ -36,13 +36,13 @@ class Rings:
         self.rows = np.flatnonzero(numbers >= 0)
         self._generators = (2 * (first + numbers[self.rows])).astype(np.int32)
 
-        present = np.flatnonzero(reduced.edges.values <= scale)
+        present = np.flatnonzero(reduced.cells.values <= scale)
         self._keys = reduced.keys[present, 0]
-        self._edges = edges = Level(reduced.edges.names[present], reduced.edges.values[present])
+        self._edges = edges = Level(reduced.cells.names[present], reduced.cells.values[present])
         lasting = np.flatnonzero(
             (known[:, 0] <= scale) & (known[:, 1] >= (bars[:, 1].min() if at is None else at))
         )
-        classes = as_lists(edge_coordinates(reduced, present, lasting, field))
+        classes = as_lists(coordinates_of(reduced, present, lasting, field))
         prints = np.random.default_rng(0).integers(
             field, size=(len(lasting), _cycles.lanes(field)), dtype=np.int32
         )

@@ -243,6 +243,22 @@ class PersistenceResult:
         cells = [self.complex.as_rows(names) for names, _ in found]
         return [(cells[k].copy(), found[k].coefficients.astype(np.int64)) for k in places.tolist()]
 
+    def cocycle(self, d: int, i: int, at: float | None = None) -> list[tuple[Cell, int]]:
+        """A cocycle for ``diagrams[d][i]`` on the cells present at `at`, as (cell, coefficient) pairs.
+
+        It is zero on the cells from before the birth, and sums to 1 over ``cycle(d, i)``.
+        `at` is as in `cycle`.
+
+        Examples
+        --------
+        >>> import mv_backend as mv
+        >>> mv.persistence(mv.Rips([[0, 0], [0, 3], [4, 3], [4.1, 0]])).cocycle(1, 0)
+        [((0, 3), 1)]
+        """
+        d, row = self._bar(d, i)
+        cycles, [row], [at] = self._tight(d, [row], at)
+        return self._as_pairs(*cycles.cocycle(d, row, at))
+
     def _plain(self, d: int, row: int, at: float | None) -> tuple[Int32s, Int32s]:
         if at is not None:
             self._moment(d, row, at)  # A plain cycle is present throughout its bar.

@@ -7,13 +7,14 @@ import gudhi
 import numpy as np
 import pytest
 from engine_oracles import MAKERS, Span, boundary, cells_of, combine, flag_tree, random_cover
-from forcing import METHODS
+from forcing import METHODS, only
 from scipy.spatial import Delaunay
 from scipy.spatial.distance import pdist, squareform
 
 import mv_backend as mv
 from mv_backend.cycles import finder, voids
 from mv_backend.cycles.cells import cubes
+from mv_backend.cycles.cells import rips as rips_cells
 from mv_backend.kernels import _cycles
 from mv_backend.methods import choose
 
@@ -226,6 +227,60 @@ def test_many_loops_at_once(kind, field, monkeypatch):
             assert all(span.add(dict(as_pairs(cycle))) for cycle in found)
             for i, cycle in list(zip(alive, found, strict=True))[-3:]:
                 check_bar(result, cells, 1, i, at, boundaries, cycles, as_pairs(cycle))
+
+
+def check_cocycle(result, cells, d, i, at):
+    birth, field = result.diagrams[d][i, 0], result.field
+    cocycle = dict(result.cocycle(d, i, at))
+    assert all(
+        cells[cell][0] == d and birth <= cells[cell][1] <= at and 0 < k < field for cell, k in cocycle.items()
+    )
+    assert sum(k * cocycle.get(cell, 0) for cell, k in result.cycle(d, i)) % field == 1
+    for cell, (dimension, value, _) in cells.items():
+        if dimension == d + 1 and value <= at:
+            assert (
+                not sum(k * cocycle.get(face, 0) for face, k in boundary(cells, {cell: 1}, field).items())
+                % field
+            )
+    return cocycle
+
+
+@pytest.mark.parametrize("field", [2, 5])
+@pytest.mark.parametrize("kind", KINDS)
+def test_cocycles(kind, field):
+    for seed in range(5):
+        rng = np.random.default_rng([seed, field, 2])
+        complex, oracle = KINDS[kind](rng, 2)
+        cover = random_cover(rng, complex) if seed % 2 else "auto"
+        result, cells = mv.persistence(complex, 2, cover, field), cells_of(oracle)
+        values = np.unique([value for _, value, _ in cells.values()])
+        for d, bars in enumerate(result.diagrams):
+            for i in rng.permutation(len(bars))[:2]:
+                during = values[(bars[i, 0] <= values) & (values < bars[i, 1])]
+                last = check_cocycle(result, cells, d, i, during[-1])
+                first = check_cocycle(result, cells, d, i, bars[i, 0])
+                assert first == {cell: k for cell, k in last.items() if cells[cell][1] == bars[i, 0]}
+
+
+@pytest.mark.parametrize("method", ["all-scales", "dense", "small"])
+def test_cocycles_of_the_fast_methods(method, monkeypatch):
+    points = np.random.default_rng(0).random((30, 2))
+    cells = cells_of(flag_tree(squareform(pdist(points)), np.inf, 1))
+    with only(method):
+        result = mv.persistence(mv.Rips(points), field=3)
+    assert result.method == method and len(result.diagrams[1]) > 2
+    for i, bar in enumerate(result.diagrams[1]):
+        check_cocycle(result, cells, 1, i, bar.mean())
+
+
+def test_a_cocycle_among_too_many_edges(monkeypatch):
+    angles = np.random.default_rng(0).uniform(0, 2 * np.pi, 600)
+    result = mv.persistence(mv.Rips(np.c_[np.cos(angles), np.sin(angles)]), field=3)
+    monkeypatch.setattr(rips_cells, "MOST_LISTED", 20_000)
+    cocycle = dict(result.cocycle(1, 0, at=0.2))
+    assert sum(k * cocycle.get(edge, 0) for edge, k in result.cycle(1, 0)) % 3 == 1
+    with pytest.raises(mv.TooLargeError, match="choose `at` below 0.3"):
+        result.cocycle(1, 0, at=1)
 
 
 def test_many_loops_are_no_longer_than_single_ones_for_any_workers():

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pytest
 from manual_tools import ROOT, output_of
 from PIL import Image
@@ -109,3 +110,10 @@ def test_subsample_loops(run):
     printed = run("--output", "loops.png", pictures=["loops.png"])
     assert "have 3 loops, and 170 of them have 3" in printed and printed.count("Kept") == 2
     assert "Lost: the loop around (2.3, -1.0)" in printed and "Made up: the loop around (4." in printed
+
+
+def test_grid_cells(run):
+    printed = run()
+    found = np.array(re.findall(r"phases \((-?\d), (-?\d)\), .* of ([\d.]+)", printed), float)
+    assert "2 loops and 1 void" in printed and (found[:, 2] > 0.9).all()
+    assert abs(np.linalg.det(found[:, :2])) == pytest.approx(1)

@@ -50,6 +50,11 @@ class AlphaCells(Simplices):
         if self._lattice is not None:
             self._alpha.check_simplicial(value, wish)
 
+    def listable(self, at: float, wanted: float) -> float:
+        # Where a periodic complex stops being simplicial, so do its `levels`.
+        self.check_listed(at, "find a cocycle")
+        return wanted
+
     def chain(self, names: Int32s, coefficients: Int32s, field: int) -> Chain:
         if self._lattice is None or (rows := rows_of(names, self.size)) is names:
             return Chain(names, coefficients)

@@ -49,11 +49,11 @@ class Chain(NamedTuple):
 
 
 class Reduced(NamedTuple):
-    """A part of a complex, reduced up to dimension 1."""
+    """A part of a complex, reduced up to some dimension."""
 
     reduction: _engine.Reduction
-    edges: Level
-    keys: Int32s  #: What the reduction calls each edge.
+    cells: Level  #: Those of that dimension.
+    keys: Int32s  #: What the reduction calls each of them.
 
 
 class Cells(ABC):
@@ -123,6 +123,10 @@ class Cells(ABC):
         """How far from `scale` towards `wanted` the cells on these members can be reduced."""
         return wanted
 
+    def listable(self, at: float, wanted: float) -> float:
+        """`wanted` if the whole complex can be listed so far, or else `at`. Failing that, it refuses."""
+        return wanted
+
     def cofaces(self, members: Ints, q: int, bound: float) -> Callable[[Int32s], Int32s]:
         """Gives, for the q-cells of a cycle on these members, (q + 1)-cells whose boundary may shorten it."""
         names = self.levels(self.near(members, len(members)), range(q + 1, q + 2), bound)[0].names
@@ -143,21 +147,25 @@ class Cells(ABC):
         matrix.eliminate_zeros()
         return matrix
 
-    def reduce(self, members: Ints, bound: float, field: int) -> Reduced:
-        """The persistence of the cells on some members, as far as `bound`."""
-        levels = self.levels(members, range(3), bound)
+    def reduce(self, members: Ints, bound: float, field: int, q: int = 1) -> Reduced:
+        """The persistence of the cells on some members, as far as `bound` and up to dimension q."""
+        levels = self.levels(members, range(q + 2), bound)
         counts = [len(level.values) for level in levels]
-        edges, faces = (self.boundary(levels[q].names, q, levels[q - 1].names) for q in (1, 2))
+        starts = np.cumsum([0, *counts])
+        blocks = [self.boundary(levels[k + 1].names, k + 1, levels[k].names) for k in range(q + 1)]
+        sizes = np.concatenate(
+            [np.zeros(1 + counts[0], np.int64), *(np.diff(block.indptr) for block in blocks)]
+        )
         reduction = _engine.reduce_matrix(
             np.concatenate([level.values for level in levels]),
-            np.arange(3, dtype=np.int32).repeat(counts),
-            np.r_[np.zeros(counts[0]), edges.indptr, edges.nnz + faces.indptr[1:]].astype(np.int64),
-            np.r_[edges.indices, counts[0] + faces.indices].astype(np.int32),
-            (np.r_[edges.data, faces.data] % field).astype(np.int32),
-            1,
+            np.arange(q + 2, dtype=np.int32).repeat(counts),
+            sizes.cumsum(),
+            np.concatenate([starts[k] + block.indices for k, block in enumerate(blocks)]).astype(np.int32),
+            (np.concatenate([block.data for block in blocks]) % field).astype(np.int32),
+            q,
             field,
         )
-        return Reduced(reduction, levels[1], counts[0] + np.arange(counts[1], dtype=np.int32)[:, None])
+        return Reduced(reduction, levels[q], np.arange(starts[q], starts[q + 1], dtype=np.int32)[:, None])
 
 
 def grow(members: Ints, count: int, neighbours: Callable[[Ints], Ints]) -> Ints:

@@ -11,6 +11,7 @@ from mv_backend.complexes import Request, Rips
 from mv_backend.complexes.rips.graph import FlagPiece
 from mv_backend.covers import TooLargeError
 from mv_backend.inputs import SparseMatrix
+from mv_backend.workers import free_memory
 
 from .base import Level, Reduced
 from .rips_graph import RipsGraph
@@ -31,6 +32,8 @@ CROWD = 3
 STAGE_FACTOR, MOST_STAGES = 3.0, 12
 #: Listing cliques is refused beyond this many, which take a few hundred megabytes.
 MOST_CLIQUES = 3_000_000
+#: For a cocycle, the whole complex is listed with up to this many edges, at these bytes for each.
+MOST_LISTED, EDGE_BYTES = 20_000_000, 200
 #: An edge of length zero counts as this share of the longest, since lengths must be positive.
 LEAST_SHARE = 1e-9
 
@@ -106,7 +109,17 @@ class RipsCells(Simplices):
         # With ties, very many edges may have the value that is found.
         return max(scale, min(wanted, math.nextafter(self._value_with(members, most, wanted), -math.inf)))
 
-    def reduce(self, members: Ints, bound: float, field: int) -> Reduced:
+    def listable(self, at: float, wanted: float) -> float:
+        most = min(free_memory() / EDGE_BYTES, MOST_LISTED)
+        last = self._value_with(np.arange(self.size), most, wanted)
+        if at > last:
+            raise TooLargeError(
+                f"at {at:g} this complex has over {most:,.0f} edges, too many to list for a cocycle; "
+                f"choose `at` below {last:g}, or take landmarks"
+            )
+        return wanted if wanted <= last else at
+
+    def reduce(self, members: Ints, bound: float, field: int, q: int = 1) -> Reduced:
         births, edges = self._graph.births(members), self._graph.edges(members, bound)
         graph = (
             np.where(births <= bound, births, math.inf),
@@ -114,10 +127,9 @@ class RipsCells(Simplices):
             edges.values,
             members.astype(np.int32),
         )
-        reduction = FlagPiece(*graph, np.zeros(len(members), dtype=bool)).reduce(Request(1, field, 3))
-        return Reduced(
-            reduction, edges, np.column_stack([edges.names, np.full(len(edges.values), -1, np.int32)])
-        )
+        reduction = FlagPiece(*graph, np.zeros(len(members), dtype=bool)).reduce(Request(q, field, q + 2))
+        cells = edges if q == 1 else self.levels(members, range(q, q + 1), bound)[0]
+        return Reduced(reduction, cells, np.pad(cells.names, [(0, 0), (0, 1)], constant_values=-1))
 
     def cofaces(self, members: Ints, q: int, bound: float) -> Callable[[Int32s], Int32s]:
         """Those on the cycle's own vertices: it is by losing vertices that it becomes shorter."""
