@@ -11,7 +11,7 @@ def local_dimension(points: Floats, probes: int, /) -> float:
 class Tree:
     """A tree of boxes over the distinct points. `magnitude` is the largest coordinate in absolute value."""
 
-    def __init__(self, points: Floats, magnitude: float, /) -> None: ...
+    def __init__(self, points: Floats, magnitude: float, /, threads: int = 1) -> None: ...
     @property
     def size(self) -> int: ...
     def rows(self) -> Int32s:
@@ -48,9 +48,13 @@ class Reduction:
         memory: float,
         eager: bool,
         /,
+        threads: int = 1,
     ) -> None: ...
     def advance(self, stop: int, /) -> None:
-        """Reduce columns until `stop` have been taken up. Any number of threads may do so at once."""
+        """Reduce columns until `stop` have been taken up. All its `threads` may do so at once.
+
+        They help each other with long columns. If `stop` is the end, the call returns when all are done.
+        """
 
     @property
     def is_stalled(self) -> bool: ...

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from mv_backend._arrays import Numbers
 from mv_backend.complexes import Rips
 from mv_backend.complexes.plain import Arrays, Balls, Clouds, Kind, Sample, Stars, Table
 from mv_backend.complexes.rips.graph import can_be_cut, flag_load, link_factor
@@ -12,7 +13,7 @@ from mv_backend.kernels import _small
 from mv_backend.sweep.plan import refusal
 
 from .all_scales import AllScales
-from .all_scales.cost import LEAST_POINT_WORK, local_dimension
+from .all_scales.cost import LEAST_POINT_WORK, expected_load, local_dimension
 from .dense import Dense
 from .dense.method import START_WORK
 from .direct import Direct
@@ -51,12 +52,13 @@ WORTH_A_LOOK = 20_000
 #: The method for all scales is tried if it promises this share of the dense method's work, and goes on if
 #: its pilot bears the promise out. That of H0 is easy to foresee, and that of H1 is not.
 PROMISING = 1.0, 0.35
+#: Above this intrinsic dimension its boxes are too wide to compress a long loop. It must promise this.
+NOISY_DIMENSION, PROMISING_IN_NOISE = 3.2, 0.1
 #: Where the dense method does not fit, or squares need the tree's scaling, it may promise this multiple.
 LAST_CHANCE = 2.0
 #: So it may for H1 with this many coordinates, where what slows it down slows the dense method more.
 FEW_COORDINATES = 3
-#: It is given up at this multiple of its promise. Only long loops take it that far, and those cost its rival
-#: a multiple of what was expected too.
+#: It is given up at this multiple of its promise. Only long loops take it that far.
 PATIENCE = 3.0
 
 
@@ -147,18 +149,25 @@ def _for_all_pairs(job: Job, rips: Rips) -> tuple[list[Direct], Load | None]:
     can_be_dense = dense.fits and (rips.cloud is None or rips.has_safe_scale)
     is_dense = can_be_dense and dense.load.work < sweep_work and not (job.max_dim and is_wasteful)
     methods: list[Direct] = [dense] if is_dense else []
-    if rips.cloud is not None and (dense.most_work > WORTH_A_LOOK or not rips.has_safe_scale):
+    if rips.cloud is not None and (not can_be_dense or _is_worth_a_look(rips.cloud, dense, job.max_dim)):
         tree = AllScales(job, rips.cloud, rips.magnitude, rips.threshold)
         if not can_be_dense:
             promise = min(LAST_CHANCE * dense.most_work, sweep_work)
         elif job.max_dim and axes <= FEW_COORDINATES:
             promise = min(LAST_CHANCE * dense.load.work, sweep_work)
         else:
-            promise = min(PROMISING[job.max_dim] * dense.most_work, dense.load.work, sweep_work)
+            is_noisy = job.max_dim and tree.dimension > NOISY_DIMENSION
+            share = PROMISING_IN_NOISE if is_noisy else PROMISING[job.max_dim]
+            promise = min(share * dense.most_work, dense.load.work, sweep_work)
         if tree.fits and tree.load.work < promise:
             tree.promise, tree.patience, tree.has_rival = promise, PATIENCE * promise, is_dense or sweep_fits
             methods.insert(0, tree)
     return methods, None if sweep_fits else dense.load
+
+
+def _is_worth_a_look(cloud: Numbers, dense: Dense, max_dim: int) -> bool:
+    """Whether the method for all scales could beat the dense one, if the cloud were a curve."""
+    return dense.most_work > max(WORTH_A_LOOK, expected_load(cloud, 1, max_dim).work / LAST_CHANCE)
 
 
 def _has_search_tree(rips: Rips, axes: int) -> bool:

@@ -10,6 +10,22 @@
 
 namespace mv::scales {
 
+// Covers the third vertices of a block's triangles by clusters, or by nodes of the block's size.
+template <class Space, class Visit>
+void for_third_nodes(const Space& space, const Block& block, const Window& window, Meter& meter,
+                     Visit visit) {
+  meter.check();
+  const Index a = block.a, b = block.b;
+  if (space.gap(a, b) > window.horizon) return;
+  const double finest = std::max({space[a].diagonal, space[b].diagonal, kCluster * window.now});
+  space.around(a, a, window.horizon, [&](Index c) {
+    meter.count(2);
+    if (c == b || std::max(space.gap(a, c), space.gap(b, c)) > window.horizon) return false;
+    if (space[c].holds(space[b]) || space[c].diagonal > finest) return true;
+    return visit(c), false;
+  });
+}
+
 template <class Space>
 class Coboundary {
  public:
@@ -32,24 +48,22 @@ class Coboundary {
     meter_.count(8);
   }
 
-  // A hint that z is about to be added. It saves searching if z is compressed.
-  void follow(const Cochain& z) { triples_.follow(z); }
-
-  // The third vertices of a block's triangles are covered by clusters, or by nodes of the block's size.
-  void add(const Block& block) {
-    meter_.check();
-    const Index a = block.a, b = block.b;
-    const Coeff value = block.value;
-    if (space_.gap(a, b) > window_.horizon) return;
-    if (space_.is_point(a) && space_.is_point(b)) return survey(space_.edge(a, b)), add_surveyed(value, true);
-    const double finest = std::max({space_[a].diagonal, space_[b].diagonal, kCluster * window_.now});
-    space_.around(a, a, window_.horizon, [&](Index c) {
-      meter_.count(2);
-      if (c == b || std::max(space_.gap(a, c), space_.gap(b, c)) > window_.horizon) return false;
-      if (space_[c].holds(space_[b]) || space_[c].diagonal > finest) return true;
-      return triples_.add({a, b, c}, value), false;
-    });
+  // A hint that z, or a part of its coboundary, is about to be added. It saves searching if z is compressed.
+  // The searches of all parts may share a horizon, and bring it down to any triangle that does not cancel.
+  void follow(const CochainReader<Space>& z, std::atomic<double>* shared_horizon = nullptr) {
+    triples_.follow(z), shared_horizon_ = shared_horizon;
   }
+
+  void add(const Block& block) {
+    const Index a = block.a, b = block.b;
+    if (!space_.is_point(a) || !space_.is_point(b))
+      return for_third_nodes(space_, block, window_, meter_,
+                             [&](Index c) { add(Triple{a, b, c}, block.value); });
+    meter_.check();
+    if (space_.gap(a, b) <= window_.horizon) survey(space_.edge(a, b)), add_surveyed(block.value, true);
+  }
+
+  void add(const Triple& triple, Coeff value) { triples_.add(triple, value); }
 
   void add(const Edge& last, const Buffer<Term>& terms) {
     for (const Term& term : terms) triangles_.add(last, term);
@@ -59,13 +73,17 @@ class Coboundary {
   bool pop(Edge& last, Buffer<Term>& terms) {
     for (;;) {
       meter_.check();
-      if (triples_.may_reach(triangles_.first_square())) {
+      if (shared_horizon_) {
+        lower(*shared_horizon_, triples_.expected());
+        window_.horizon = *shared_horizon_;
+      }
+      if (triples_.may_reach(std::min(triangles_.first_square(), window_.horizon))) {
         triples_.refine([&](const Triple& t, Coeff value) {
           survey(space_.edge(t.a, t.b), t.c), add_surveyed(value, true);
         });
         continue;
       }
-      if (triangles_.empty()) return window_.now = window_.horizon, false;
+      if (triangles_.first_square() > window_.horizon) return window_.now = window_.horizon, false;
       last = triangles_.pop(terms);
       window_.now = last.value;
       meter_.count(6);
@@ -123,6 +141,7 @@ class Coboundary {
   Window window_;
   Triangles triangles_;
   Triples<Space> triples_;
+  std::atomic<double>* shared_horizon_ = nullptr;
 
   Edge surveyed_{};
   Buffer<Apex> apexes_;

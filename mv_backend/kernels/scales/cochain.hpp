@@ -12,6 +12,14 @@ namespace mv::scales {
 // below 1 makes it a clique; a smaller one leaves more room for witnesses.
 constexpr double kCluster = 0.8;
 
+// The cluster that holds a node, which must be no larger than one.
+template <class Space>
+Index cluster_of(const Space& space, Index node, double now) {
+  while (space[node].parent != kNone && space[space[node].parent].diagonal <= kCluster * now)
+    node = space[node].parent;
+  return node;
+}
+
 // Adds `value` to every edge from a point of node a to a point of node b, which is to its right in the tree.
 // An edge that is taken the other way has the opposite value.
 struct Block {
@@ -42,10 +50,9 @@ inline void tidy_up(Cochain& z, std::size_t tidy, const Field& field) {
 template <class Space>
 class CochainReader {
  public:
-  CochainReader(const Space& space, const Field& field, Meter& meter)
-      : space_(space), field_(field), meter_(meter) {}
+  CochainReader(const Space& space, const Field& field) : space_(space), field_(field) {}
 
-  void load(const Cochain& z) {
+  void load(const Cochain& z, Meter& meter) {
     jumps_.clear(), runs_.clear(), widest_ = 0;
     for (const Block& block : z) {
       const Node& partner = space_[block.b];
@@ -60,16 +67,16 @@ class CochainReader {
       jumps_[k].value = sum = field_.add(sum, jumps_[k].value);
       runs_[runs_.insert(jumps_[k].a, {k, k})].value.end = k + 1;
     }
-    meter_.count(12 * z.size());
+    meter.count(12 * z.size());
   }
 
-  Coeff operator()(Index p, Index q) const {
+  Coeff operator()(Index p, Index q, Meter& meter) const {
     if (p == q) return 0;
     const Index right = std::max(p, q);
     Coeff sum = 0;
     for (Index node = std::min(p, q); node != kNone && space_[node].diagonal <= widest_;
          node = space_[node].parent) {
-      meter_.count(1);
+      meter.count(1);
       const Index number = runs_.find(node);
       if (number == kNone) continue;
       const Block *first = jumps_.data() + runs_[number].value.first,
@@ -77,7 +84,7 @@ class CochainReader {
       const Block* after =
           std::partition_point(first, end, [&](const Block& jump) { return jump.b <= right; });
       if (after != first) sum = field_.add(sum, after[-1].value);
-      meter_.count(2);
+      meter.count(2);
     }
     return field_.with_sign(sum, p > q);
   }
@@ -89,7 +96,6 @@ class CochainReader {
 
   const Space space_;
   const Field field_;
-  Meter& meter_;
   Cochain jumps_;          // What the blocks of node a add to its edges to point b and those after it.
   Table<Word, Run> runs_;  // Each node's jumps.
   double widest_ = 0;      // No node with a longer diagonal has any.

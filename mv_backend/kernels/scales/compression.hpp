@@ -1,58 +1,34 @@
 // Rewrites a cocycle as a few large blocks. docs/all-scales.md shows why the bars stay the same.
 #pragma once
 
-#include "scales/cochain.hpp"
-#include "scales/lunes.hpp"
-#include "scales/tangent.hpp"
+#include "scales/block_writer.hpp"
+#include "scales/helpers.hpp"
 
 namespace mv::scales {
 
 template <class Space>
 class Compression {
  public:
-  Compression(const Space& space, const Field& field, Meter& meter)
-      : space_(space),
-        field_(field),
-        meter_(meter),
-        z_(space, field, meter),
-        lunes_(space, meter),
-        tangent_(space, meter) {}
+  Compression(const Space& space, const Field& field, Helpers& helpers, Meter& meter)
+      : space_(space), field_(field), helpers_(helpers), meter_(meter), z_(space, field) {}
 
   // z must be a cocycle on the triangles below `now`. Up to a coboundary it keeps its values on the edges
   // below `now`, and those up to `horizon` get a guess. Returns false, and leaves z alone, if that would take
   // more than `allowance` or if the clusters have fewer than `least_size` points on average.
-  bool compress(Cochain& z, double now, double horizon, Steps allowance, double least_size) {
-    now_ = now, horizon_ = horizon, deadline_ = meter_.steps() + allowance;
+  bool compress(Cochain& z, double now, double horizon, Steps allowance, double least_size, bool is_shared) {
+    now_ = now, horizon_ = horizon;
+    const Steps deadline = meter_.steps() + allowance;
     if (!find_touched(z, least_size)) return false;
-    z_.load(blocks_);
+    z_.load(blocks_, meter_);
     blocks_.clear();
-    for (Index k = 0; k < touched_.size() && !is_late(); ++k) {
-      const Index a = static_cast<Index>(touched_[k].key);
-      space_.around(a, a, horizon_, [&](Index b) {
-        meter_.count(1);
-        if (space_.gap(a, b) > horizon_) return false;
-        if (!is_cluster(b)) return true;
-        if (touched_.find(b) > k) write_clusters(a, b);  // An untouched one has the number kNone.
-        return false;
-      });
-    }
-    if (is_late()) return false;
+    if (!(is_shared ? write_together(deadline) : write_alone(deadline))) return false;
     z.swap(blocks_);
     return true;
   }
 
  private:
-  // In place of a block's value: any will do, or its parts differ and have been written.
-  static constexpr Coeff kFree = kNone, kMixed = kNone - 1;
-
-  // One guess serves a block whose nodes have squared diagonals of at most this share of `now`. A larger one
-  // may reach round both sides of a hole.
-  static constexpr double kGuessed = 0.3;
-  // The search for a witness ends at a point whose squares to both nodes' centres are this share of `now`.
-  static constexpr double kCentral = 0.4;
-
-  bool is_late() const { return meter_.steps() > deadline_; }
-  bool is_cluster(Index node) const { return space_[node].diagonal <= kCluster * now_; }
+  // Pairs of clusters differ much in their cost, so a thread gets several shares of them.
+  static constexpr std::size_t kSharesPerThread = 16;
 
   // Finds the blocks that have edges by now, and their clusters. No block is larger than a cluster, as each
   // was made at a scale that is no larger than this one.
@@ -61,10 +37,7 @@ class Compression {
     for (const Block& block : z) {
       if (space_.gap(block.a, block.b) > now_) continue;
       blocks_.push_back(block);
-      for (Index node : {block.a, block.b}) {
-        while (space_[node].parent != kNone && is_cluster(space_[node].parent)) node = space_[node].parent;
-        touched_.insert(node, true);
-      }
+      for (const Index node : {block.a, block.b}) touched_.insert(cluster_of(space_, node, now_), true);
     }
     meter_.count(4 * z.size());
     double points = 0;
@@ -72,102 +45,52 @@ class Compression {
     return points >= least_size * static_cast<double>(touched_.size());
   }
 
-  void write_clusters(Index a, Index b) {
-    if (space_[b].first < space_[a].first) std::swap(a, b);
-    left_base_ = space_[a].first, right_base_ = space_[b].first;
-    write(a, b, value(a, b));
-  }
-
-  void write(Index a, Index b, Coeff value) {
-    if (value && value < kMixed) blocks_.push_back({a, b, value});
-  }
-
-  // The one value of a block within two clusters, or kFree or kMixed.
-  Coeff value(Index a, Index b) {
-    meter_.count(4), meter_.check();
-    const double gap = space_.gap(a, b);
-    if (gap > horizon_ || is_late()) return kFree;
-    const Index p = space_[a].first, q = space_[b].first;
-    const bool is_edge = space_.is_point(a) && space_.is_point(b);
-    if (is_edge ? gap <= now_ : space_.span(a, b) < now_) return along(p, p, q);
-    if (const Index w = witness(a, b); w != kNone) return along(p, w, q);
-    if (is_edge || tangent_.exceeds(a, b, horizon_)) return kFree;
-    const bool is_fine = std::max(space_[a].diagonal, space_[b].diagonal) <= kGuessed * now_;
-    if (is_fine && (gap > now_ || tangent_.exceeds(a, b, now_))) return guess(a, b);
-
-    const bool splits_a = space_.outranks(a, b);
-    const Node& split = space_[splits_a ? a : b];
-    const Index a1 = splits_a ? split.left : a, b1 = splits_a ? b : split.left;
-    const Index a2 = splits_a ? split.right : a, b2 = splits_a ? b : split.right;
-    const Coeff one = value(a1, b1), other = value(a2, b2);
-    if (one != kMixed && other != kMixed && (one == other || one == kFree || other == kFree))
-      return std::min(one, other);
-    write(a1, b1, one), write(a2, b2, other);
-    return kMixed;
-  }
-
-  // The sum of z along the path from one cluster's first point, through p, w and q, to the other's.
-  Coeff along(Index p, Index w, Index q) const {
-    return field_.add(field_.add(z_(left_base_, p), z_(p, w)), field_.add(z_(w, q), z_(q, right_base_)));
-  }
-
-  // The value that one of the block's shortest edges is going to have.
-  Coeff guess(Index a, Index b) {
-    while (!space_.is_point(a) || !space_.is_point(b)) {
-      const bool splits_a = space_.outranks(a, b);
-      Index &node = splits_a ? a : b, other = splits_a ? b : a;
-      const Node& split = space_[node];
-      node = space_.gap(split.left, other) <= space_.gap(split.right, other) ? split.left : split.right;
-      meter_.count(2);
+  // Calls visit(a, b) once for each two clusters that are near each other, if either is touched.
+  template <class Visit>
+  void for_pairs(Steps deadline, Visit visit) {
+    for (Index k = 0; k < touched_.size() && meter_.steps() <= deadline; ++k) {
+      const Index a = static_cast<Index>(touched_[k].key);
+      space_.around(a, a, horizon_, [&](Index b) {
+        meter_.count(1);
+        if (space_.gap(a, b) > horizon_) return false;
+        if (space_[b].diagonal > kCluster * now_) return true;
+        if (touched_.find(b) > k) visit(a, b);  // An untouched one has the number kNone.
+        return false;
+      });
     }
-    const Index w = witness(a, b);
-    return w == kNone ? kFree : along(a, w, b);
   }
 
-  // A point that is closer than `now` to all points of both nodes, or kNone. Only the two most promising are
-  // tried.
-  Index witness(Index a, Index b) {
-    const auto serves = [&](Index w) {
-      return is_near_all(space_.point(w), a) && is_near_all(space_.point(w), b);
-    };
-    // Blocks that follow each other are neighbours, and often share a witness.
-    if (serves(last_witness_)) return last_witness_;
-    const Edge edge = space_.edge(central_point(a), central_point(b));
-    const Index w = lunes_.nearest(edge, now_, kCentral * std::max(edge.value, now_)).w;
-    return w != kNone && serves(w) ? last_witness_ = w : kNone;
+  bool write_alone(Steps deadline) {
+    BlockWriter writer(space_, field_, z_, now_, horizon_, meter_, deadline, blocks_);
+    for_pairs(deadline, [&](Index a, Index b) { writer.write_clusters(a, b); });
+    return !writer.is_late();
   }
 
-  Index central_point(Index node) {
-    const double *low = space_.low(node), *high = space_.high(node);
-    for (; !space_.is_point(node); meter_.count(1)) {
-      const Node& split = space_[node];
-      node = low[split.axis] + high[split.axis] < 2 * split.cut ? split.left : split.right;
-    }
-    return node;
-  }
-
-  bool is_near_all(const double* x, Index id) {
-    meter_.count(2);
-    if (space_.span(x, id) < now_) return true;
-    const Node& node = space_[id];
-    if (node.size() > kLanes)
-      return space_.gap(x, id) < now_ && is_near_all(x, node.left) && is_near_all(x, node.right);
-    double squares[kLanes];
-    space_.squares(x, node.first, squares);
-    return *std::max_element(squares, squares + node.size()) < now_;
+  bool write_together(Steps deadline) {
+    Cochain pairs;
+    for_pairs(deadline, [&](Index a, Index b) { pairs.push_back({a, b, 0}); });
+    std::vector<Cochain> shares(std::min(pairs.size(), kSharesPerThread * helpers_.threads));
+    std::atomic<Steps> steps{meter_.steps()};
+    helpers_.each(shares.size(), meter_, [&](std::size_t k, Meter& meter) {
+      const Steps before = steps;
+      if (before > deadline) return;
+      BlockWriter writer(space_, field_, z_, now_, horizon_, meter, deadline - before, shares[k]);
+      for (std::size_t i = pairs.size() * k / shares.size(); i < pairs.size() * (k + 1) / shares.size(); ++i)
+        writer.write_clusters(pairs[i].a, pairs[i].b);
+      steps += meter.steps();
+    });
+    for (const Cochain& share : shares) blocks_.append(share);
+    return steps <= deadline;
   }
 
   const Space space_;
   const Field field_;
+  Helpers& helpers_;
   Meter& meter_;
   CochainReader<Space> z_;
-  Lunes<Space> lunes_;
-  Tangent<Space> tangent_;
   Table<Word, bool> touched_;
   Cochain blocks_;
   double now_ = 0, horizon_ = 0;
-  Steps deadline_ = 0;
-  Index left_base_ = 0, right_base_ = 0, last_witness_ = 0;
 };
 
 }  // namespace mv::scales

@@ -46,6 +46,10 @@ class Meter {
   Steps steps() const { return steps_; }
   void count(Steps steps) { steps_ += steps; }
 
+  // A count for a part of the work that another thread may do, and its steps once it is done.
+  Meter branch() const { return Meter(budget_, dim_); }
+  void count_charged(Steps steps) { steps_ += steps, charged_ += steps; }
+
   // Throws if the job is over budget or interrupted.
   void check() {
     if (steps_ - charged_ < kStepsBetweenChecks) return;

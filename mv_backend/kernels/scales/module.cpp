@@ -96,9 +96,12 @@ void bind(nb::module_& module) {
   nb::class_<Tree>(module, "Tree")
       .def(
           "__init__",
-          [](Tree* self, const In<double, 2>& points, double magnitude) {
-            without_gil([&] { new (self) Tree(points.data(), points.shape(0), points.shape(1), magnitude); });
-          })
+          [](Tree* self, const In<double, 2>& points, double magnitude, std::size_t threads) {
+            without_gil([&] {
+              new (self) Tree(points.data(), points.shape(0), points.shape(1), magnitude, threads);
+            });
+          },
+          nb::arg(), nb::arg(), nb::arg("threads") = 1)
       .def_ro("size", &Tree::size)
       .def("rows",
            [](const Tree& tree) {
@@ -114,10 +117,11 @@ void bind(nb::module_& module) {
       .def(
           "__init__",
           [](Reduction* self, const Tree& tree, const Rows& births, double threshold, std::int64_t field,
-             double work, double bytes, bool eager) {
+             double work, double bytes, bool eager, std::size_t threads) {
             new (self) Reduction(tree, edges_of(tree, births), threshold, Field(field), work, bytes,
-                                 eager ? Policy::eager() : Policy());
+                                 eager ? Policy::eager() : Policy(), threads);
           },
+          nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg("threads") = 1,
           nb::keep_alive<1, 2>())
       .def("advance",
            [](Reduction& reduction, std::size_t stop) { without_gil([&] { reduction.advance(stop); }); })

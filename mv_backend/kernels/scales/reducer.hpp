@@ -1,9 +1,9 @@
 // Reduces the column of one birth at a time: extends its cocycle through the scales until the class dies.
 #pragma once
 
-#include "scales/coboundary.hpp"
 #include "scales/compression.hpp"
 #include "scales/pivots.hpp"
+#include "scales/scout.hpp"
 
 namespace mv::scales {
 
@@ -12,9 +12,10 @@ struct Policy {
   Steps first_compression = 100'000;     // Nearly all columns are done before this.
   double least_cluster = 5;              // Blocks of smaller clusters cost more than their edges.
   std::size_t first_capacity = 1 << 19;  // A coboundary that outgrows this gets a nearer horizon.
+  Steps first_help = 1'000'000;          // From here on, other threads help with a column.
   bool is_eager = false;                 // Compress whenever it is allowed, whatever it costs.
 
-  static Policy eager() { return {0, 0, 64, true}; }
+  static Policy eager() { return {0, 0, 64, 0, true}; }
 };
 
 template <class Space>
@@ -22,17 +23,19 @@ class Reducer {
  public:
   // No edge has a square above `limit`.
   Reducer(const Space& space, const Field& field, double limit, const Policy& policy,
-          const Buffer<Edge>& births, Pivots& pivots, Meter& meter)
+          const Buffer<Edge>& births, Pivots& pivots, Helpers& helpers, Meter& meter)
       : space_(space),
         field_(field),
         limit_(limit),
         policy_(policy),
         births_(births),
         pivots_(pivots),
+        helpers_(helpers),
         meter_(meter),
         lunes_(space, meter),
         coboundary_(space, field, meter),
-        compression_(space, field, meter) {}
+        compression_(space, field, helpers, meter),
+        guide_(space, field) {}
 
   std::size_t compressions() const { return compressions_; }
 
@@ -64,30 +67,53 @@ class Reducer {
     bool had_pivot = false;
     for (Edge last;;) {
       if (!coboundary_.pop(last, terms_)) {
-        if (coboundary_.now() >= limit_) return nullptr;
-        stride_ = std::min((std::exchange(had_pivot, false) ? kGrowth : kLeap) * stride_, kMostStride);
-        if (is_compressed_ || spent() >= due_) compress();
-        refill(coboundary_.now(), false);
+        now = coboundary_.now();
+        if (const Pivot ahead = pass_horizons(now, std::exchange(had_pivot, false)); ahead.exists()) {
+          if (lunes_.first(ahead.last) != ahead.term.w)
+            if (SharedColumn owner = claim(birth, ahead); !owner || owner->birth < birth) return owner;
+          now = ahead.last.value;
+        } else if (now >= limit_) {
+          return nullptr;
+        }
+        refill(now, false);
         continue;
       }
       had_pivot = true;
       if (due_ == kUnknown) due_ = policy_.is_eager ? 0 : 2 * spent() - compression_began_;
-      const Term pivot =
-          *std::min_element(terms_.begin(), terms_.end(), [](Term x, Term y) { return x.w < y.w; });
+      const Term pivot = first_term(terms_);
       if (!cancel_by_edge(last, pivot)) {
-        const Triple name{last.u, last.v, pivot.w};
-        SharedColumn owner = pivots_.owner(name);
-        if (!owner || owner->birth < birth) {
-          tidy();
-          meter_.count(30);
-          owner = pivots_.claim(std::make_shared<const Column>(Column{birth, z_, name, pivot.value}));
-          if (!owner || owner->birth < birth) return owner;
-        }
+        const SharedColumn owner = claim(birth, {last, pivot});
+        if (!owner || owner->birth < birth) return owner;
         coboundary_.add(last, terms_);
         add(owner->z, field_.negate(field_.multiply(pivot.value, field_.inverse(owner->value))));
       }
-      if ((spent() >= due_ && compress()) || is_overfull()) refill(coboundary_.now(), is_overfull());
+      if ((spent() >= due_ && compress(coboundary_.now())) || is_overfull())
+        refill(coboundary_.now(), is_overfull());
     }
+  }
+
+  // Prepares z for the scales after `now`, up to which its coboundary is zero. Where a long column has met no
+  // pivot, all threads look for the next, and `now` passes the horizons before which there is none.
+  Pivot pass_horizons(double& now, bool had_pivot) {
+    for (; now < limit_; now = horizon_from(now)) {
+      stride_ = std::min((had_pivot ? kGrowth : kLeap) * stride_, kMostStride);
+      if (is_compressed_ || spent() >= due_) compress(now);
+      if (had_pivot || !is_compressed_ || !is_helped()) break;
+      guide_.load(z_, meter_);
+      Scout scout(space_, field_, helpers_, meter_);
+      if (const Pivot found = scout.first_pivot(z_, guide_, {now, horizon_from(now)}); found.exists())
+        return found;
+    }
+    return {};
+  }
+
+  // Returns the pivot's last owner. Unless that has a later birth, the pivot is now this column's.
+  SharedColumn claim(Index birth, const Pivot& pivot) {
+    const Triple name{pivot.last.u, pivot.last.v, pivot.term.w};
+    if (SharedColumn owner = pivots_.owner(name); owner && owner->birth > birth) return owner;
+    tidy();
+    meter_.count(30);
+    return pivots_.claim(std::make_shared<const Column>(Column{birth, z_, name, pivot.term.value}));
   }
 
   // If the pivot is the first triangle of its last edge, the two are an apparent pair: add that edge.
@@ -111,6 +137,7 @@ class Reducer {
 
   bool is_overfull() const { return coboundary_.size() > capacity_; }
   double horizon_from(double now) const { return std::min(limit_, now * (1 + stride_)); }
+  bool is_helped() const { return helpers_.threads > 1 && spent() >= policy_.first_help; }
   Steps spent() const { return meter_.steps() - started_; }
 
   void tidy() {
@@ -126,7 +153,7 @@ class Reducer {
     for (;; was_overfull = true) {
       if (was_overfull) capacity_ *= 2, stride_ = std::max(stride_ / 2, kLeastStride);
       coboundary_.reset(now, horizon_from(now), z_.size());
-      if (is_compressed_) coboundary_.follow(z_);
+      if (is_compressed_) guide_.load(z_, meter_), coboundary_.follow(guide_);
       for (const Block* block = z_.begin(); block != z_.end() && !is_overfull(); ++block)
         coboundary_.add(*block);
       if (!is_overfull()) return;
@@ -136,12 +163,12 @@ class Reducer {
   // An attempt may cost as much as the column has so far. After a success the next is due when the column has
   // spent what this one and the search for the next pivot took, and after a failure when its work has
   // doubled.
-  bool compress() {
-    const double now = coboundary_.now();
+  bool compress(double now) {
     if (now <= compressed_at_) return false;
     compression_began_ = spent();
     const Steps allowance = policy_.is_eager ? Steps{1} << 60 : spent();
-    is_compressed_ = compression_.compress(z_, now, horizon_from(now), allowance, policy_.least_cluster);
+    is_compressed_ =
+        compression_.compress(z_, now, horizon_from(now), allowance, policy_.least_cluster, is_helped());
     due_ = is_compressed_ ? kUnknown : 2 * spent();
     if (is_compressed_) compressed_at_ = now, tidy_ = 0, ++compressions_;
     return is_compressed_;
@@ -153,10 +180,12 @@ class Reducer {
   const Policy policy_;
   const Buffer<Edge>& births_;
   Pivots& pivots_;
+  Helpers& helpers_;
   Meter& meter_;
   Lunes<Space> lunes_;
   Coboundary<Space> coboundary_;
   Compression<Space> compression_;
+  CochainReader<Space> guide_;
 
   Cochain z_;
   Buffer<Term> terms_;

@@ -13,14 +13,15 @@ constexpr std::size_t kColumnsPerForecast = 64, kSampleDivisor = 32;
 }  // namespace
 
 Reduction::Reduction(const Tree& tree, Buffer<Edge> births, double threshold, const Field& field, double work,
-                     double bytes, const Policy& policy)
+                     double bytes, const Policy& policy, std::size_t threads)
     : tree_(tree),
       births_(std::move(births)),
       field_(field),
       limit_(tree.square_within(threshold)),
       policy_(policy),
       budget_(work, tree.dim),
-      allowance_(bytes) {}
+      allowance_(bytes),
+      helpers_{threads} {}
 
 // Counts a finished column, and gives up if the others would exceed the budget at the same rate. The latest
 // births tend to be the cheapest, so this errs towards going on.
@@ -33,16 +34,30 @@ void Reduction::record(Steps steps) {
 
 void Reduction::advance(std::size_t stop) {
   stop = std::min(stop, births_.size());
-  if (taken_ >= stop || is_stalled()) return;
+  const Allowance::Scope scope(allowance_);
+  {
+    // Whoever is the last to leave the columns sends the helpers home, also after an error.
+    struct Taker {
+      Reduction& self;
+      ~Taker() {
+        if (--self.takers_ == 0 && self.taken_ >= self.births_.size()) self.helpers_.board.close();
+      }
+    } const taker{(++takers_, *this)};
+    if (taken_ < stop && !is_stalled()) take_columns(stop);
+  }
+  if (stop == births_.size() && taken_ >= stop) helpers_.board.serve();
+}
+
+void Reduction::take_columns(std::size_t stop) {
   with_space(tree_, [&](const auto& space) {
-    const Allowance::Scope scope(allowance_);
     Meter meter(budget_, tree_.dim);
-    Reducer reducer(space, field_, limit_, policy_, births_, pivots_, meter);
+    Reducer reducer(space, field_, limit_, policy_, births_, pivots_, helpers_, meter);
     try {
       for (std::size_t k; taken_ < stop && (k = taken_++) < births_.size();) {
         const Steps before = meter.steps();
         reducer.reduce(static_cast<Index>(births_.size() - 1 - k));
         record(meter.steps() - before);
+        helpers_.board.help();
       }
     } catch (const OverBudget&) {
       // The budget remembers it, for `is_stalled`.

@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "common/copies.hpp"
+#include "common/crew.hpp"
 #include "common/lengths.hpp"
 
 namespace mv::scales {
@@ -12,13 +13,33 @@ namespace {
 // The largest coordinate is brought to about 2 to this power.
 constexpr int kExponent = 400;
 
+// A subtree of at most this many points is one thread's.
+constexpr Index kPointsPerThread = 1 << 12;
+
+// A subtree that is yet to be built. Its nodes that are not points are numbered from `next`, in preorder.
+struct Branch {
+  Index first, end, parent, next;
+  int depth;
+
+  Index size() const { return end - first; }
+  Index root() const { return size() == 1 ? first : next; }
+};
+
 class Builder {
  public:
-  Builder(Tree& tree, const double* points, std::size_t dim)
-      : tree_(tree), points_(points), dim_(dim), next_(tree.size), spare_(tree.size) {}
+  // `spare` has room for all points.
+  Builder(Tree& tree, const double* points, std::size_t dim, Index* spare)
+      : tree_(tree), points_(points), dim_(dim), spare_(spare) {}
 
-  Index build(Index first, Index end, Index parent, int depth) {
-    const Index id = end - first == 1 ? first : next_++;
+  void build(const Branch& branch) {
+    const auto [left, right] = build_root(branch);
+    if (branch.size() > 1) build(left), build(right);
+  }
+
+  // Returns the two subtrees below it, unless it is a point.
+  std::pair<Branch, Branch> build_root(const Branch& branch) {
+    const auto [first, end, parent, next, depth] = branch;
+    const Index id = branch.root();
     Node& node = tree_.nodes[id] = {first, end, kNone, kNone, parent, 0, 0, 0};
     if (node.size() <= kBucket && (parent == kNone || tree_.nodes[parent].size() > kBucket))
       std::fill_n(tree_.buckets.data() + first, node.size(), id);
@@ -26,7 +47,7 @@ class Builder {
       for (std::size_t a = 0; a < dim_; ++a)
         tree_.corners[id * tree_.dim + a] = tree_.columns[a * (tree_.size + kLanes) + id] =
             at(tree_.rows[id], a);
-      return id;
+      return {};
     }
     double *low = &tree_.corners[(2 * std::size_t{id} - tree_.size) * tree_.dim], *high = low + tree_.dim;
     measure(node, low, high);
@@ -36,9 +57,10 @@ class Builder {
     }
     const Index middle =
         depth < kGeometricDepth ? halve_box(node, low[node.axis], high[node.axis]) : halve_count(node);
-    node.left = build(first, middle, id, depth + 1);
-    node.right = build(middle, end, id, depth + 1);
-    return id;
+    const Branch left{first, middle, id, next + 1, depth + 1};
+    const Branch right{middle, end, id, next + left.size(), depth + 1};
+    node.left = left.root(), node.right = right.root();
+    return {left, right};
   }
 
  private:
@@ -66,10 +88,10 @@ class Builder {
     for (Index i = node.first; i < node.end; ++i) {
       const Index row = tree_.rows[i];
       const bool is_left = at(row, node.axis) < node.cut;
-      tree_.rows[middle] = spare_[above] = row;
+      tree_.rows[middle] = spare_[node.first + above] = row;
       middle += is_left, above += !is_left;
     }
-    std::copy_n(spare_.data(), above, tree_.rows.data() + middle);
+    std::copy_n(spare_ + node.first, above, tree_.rows.data() + middle);
     if (!above || middle == node.first)
       throw std::invalid_argument("the points changed while they were read");
     return middle;
@@ -88,14 +110,31 @@ class Builder {
   Tree& tree_;
   const double* points_;
   std::size_t dim_;
-  Index next_;
-  Buffer<Index> spare_;
+  Index* spare_;
   Pulse pulse_;
 };
 
+// Builds the large nodes level by level, and each small subtree whole.
+void grow(Tree& tree, const double* points, std::size_t axes, Crew& crew) {
+  Buffer<Index> spare(tree.size);
+  std::vector<Branch> level{{0, tree.size, kNone, tree.size, 0}};
+  tree.root = level[0].root();
+  while (!level.empty()) {
+    std::vector<std::pair<Branch, Branch>> below(level.size());
+    crew.each(level.size(), [&](std::size_t i) {
+      Builder builder(tree, points, axes, spare.data());
+      if (level[i].size() <= kPointsPerThread) return builder.build(level[i]);
+      below[i] = builder.build_root(level[i]);
+    });
+    level.clear();
+    for (const auto& [left, right] : below)
+      if (left.size()) level.insert(level.end(), {left, right});
+  }
+}
+
 }  // namespace
 
-Tree::Tree(const double* points, std::size_t count, std::size_t axes, double magnitude)
+Tree::Tree(const double* points, std::size_t count, std::size_t axes, double magnitude, std::size_t threads)
     : dim(std::max<std::size_t>(axes, 2)) {
   if (!std::all_of(points, points + count * axes, [=](double x) { return std::abs(x) <= magnitude; }) ||
       std::isinf(magnitude))
@@ -108,9 +147,10 @@ Tree::Tree(const double* points, std::size_t count, std::size_t axes, double mag
   if (!size) return;
   buckets.resize(size);
   nodes.resize(2 * std::size_t{size} - 1);
-  corners.assign((3 * std::size_t{size} - 2) * dim, 0);
-  columns.assign((size + kLanes) * dim, 0);
-  root = Builder(*this, points, axes).build(0, size, kNone, 0);
+  Crew crew(threads);
+  crew.assign_zeros(corners, (3 * std::size_t{size} - 2) * dim);
+  crew.assign_zeros(columns, (size + kLanes) * dim);
+  grow(*this, points, axes, crew);
 }
 
 double Tree::length(double square) const { return std::sqrt(square) / scale; }

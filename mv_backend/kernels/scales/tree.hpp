@@ -28,7 +28,7 @@ struct Node {
 // Points are numbered in tree order, and point i is also node i. Coordinates are multiplied by a power of
 // two, which keeps squares far from underflow and overflow and changes no bit of a length.
 struct Tree {
-  Tree(const double* points, std::size_t count, std::size_t dim, double magnitude);
+  Tree(const double* points, std::size_t count, std::size_t dim, double magnitude, std::size_t threads);
 
   double length(double square) const;
   // The largest square whose length is at most `length`, or else one that no edge exceeds.

@@ -13,9 +13,13 @@ struct Term {
   Coeff value;
 };
 
+inline Term first_term(const Buffer<Term>& terms) {
+  return *std::min_element(terms.begin(), terms.end(), [](Term x, Term y) { return x.w < y.w; });
+}
+
 class Triangles {
  public:
-  Triangles(Index points, const Field& field) : field_(field), sums_(points, 0) {}
+  Triangles(Index points, const Field& field) : field_(field), points_(points) {}
 
   bool empty() const { return order_.empty(); }
   std::size_t size() const { return links_.size() + lists_.size(); }
@@ -41,6 +45,7 @@ class Triangles {
   Edge pop(Buffer<Term>& terms) {
     const Edge edge = order_.pop();
     terms.clear();
+    if (sums_.empty()) sums_.assign(points_, 0);
     for (Index link = std::exchange(lists_[lists_.find(edge.ends())].value, kNone); link != kNone;) {
       const Term term = links_[link].term;
       sums_[term.w] = static_cast<std::uint16_t>(field_.add(sums_[term.w], term.value));
@@ -64,6 +69,7 @@ class Triangles {
   };
 
   const Field field_;
+  const Index points_;
   Table<Word, Index> lists_;  // For each edge, its first link.
   Heap<Edge> order_;
   Buffer<Link> links_;

@@ -14,28 +14,29 @@ struct Window {
   double now = 0, horizon = 0;
 };
 
+inline void lower(std::atomic<double>& bound, double square) {
+  for (double known = bound; square < known && !bound.compare_exchange_weak(known, square);) continue;
+}
+
 template <class Space>
 class Triples {
  public:
   Triples(const Space& space, const Field& field, Window& window, Meter& meter)
-      : space_(space),
-        field_(field),
-        window_(window),
-        meter_(meter),
-        least_(space, meter),
-        guide_(space, field, meter) {}
+      : space_(space), field_(field), window_(window), meter_(meter), least_(space, meter) {}
 
   std::size_t size() const { return sums_.size(); }
 
   void clear() {
     waiting_.clear(), fresh_.clear();
     if (size()) sums_.clear();
-    has_guide_ = false, expected_ = kInfinity;
+    guide_ = nullptr, expected_ = kInfinity;
   }
 
   // Says that the sum is the coboundary of z. Searches then stop at the first triangle that is known not to
   // cancel, which is likely the pivot. This affects only how far they look.
-  void follow(const Cochain& z) { guide_.load(z), has_guide_ = true; }
+  void follow(const CochainReader<Space>& z) { guide_ = &z; }
+  // The least square found so far on which that coboundary is not zero.
+  double expected() const { return expected_; }
 
   // `value` is for the vertices in the order of the nodes.
   void add(Triple triple, Coeff value) {
@@ -117,16 +118,20 @@ class Triples {
   Waiting search(const Triple& triple, const Waiting& item) {
     if (expected_ <= window_.now) expected_ = kInfinity;
     double limit = std::min(look_ahead(), std::nextafter(window_.horizon, kInfinity));
-    if (has_guide_) {
+    if (guide_) {
       // A second search looks at least the usual way ahead, or each pivot would repeat it.
       const double expected = std::nextafter(std::min(expected_, window_.horizon), kInfinity);
       limit = item.known == Known::kBoxes ? expected : std::max(limit, expected);
     }
     const auto [t, least] = least_.find(triple, window_.now, limit);
-    if (has_guide_ && window_.now < least && least < std::min(limit, expected_) &&
-        field_.add(field_.add(guide_(t.a, t.b), guide_(t.b, t.c)), guide_(t.c, t.a)))
+    if (guide_ && window_.now < least && least < std::min(limit, expected_) && is_guide_broken_on(t))
       expected_ = least;
     return {least, item.diagonal, item.number, least < limit ? Known::kTriangle : Known::kSearch};
+  }
+
+  bool is_guide_broken_on(const Triple& t) const {
+    const CochainReader<Space>& z = *guide_;
+    return field_.add(field_.add(z(t.a, t.b, meter_), z(t.b, t.c, meter_)), z(t.c, t.a, meter_));
   }
 
   // Triples that are put off to the same square come back largest first.
@@ -148,9 +153,8 @@ class Triples {
   Heap<Waiting> waiting_;
   Buffer<Waiting> fresh_;
 
-  CochainReader<Space> guide_;
-  bool has_guide_ = false;
-  double expected_ = kInfinity;  // The least square found so far on which the guide's coboundary is not zero.
+  const CochainReader<Space>* guide_ = nullptr;
+  double expected_ = kInfinity;
 };
 
 }  // namespace mv::scales

@@ -61,9 +61,9 @@ def local_dimension(points: Numbers, magnitude: float) -> float:
     return min(_scales.local_dimension(sample / (magnitude or 1), PROBES), axes)
 
 
-def expected_load(points: Floats, magnitude: float, max_dim: int) -> Load:
+def expected_load(points: Floats, dimension: float, max_dim: int) -> Load:
     size, axes = points.shape
-    dimension = min(max(local_dimension(points, magnitude), 1), MOST_AXES)
+    dimension = min(max(dimension, 1), MOST_AXES)
     per_point = SURFACE_WORK * GROWTH ** (dimension - 2) * (size / 1e4) ** (0.05 * dimension)
     per_point *= min(dimension / 2, 1)  # On a curve, hardly any loop is born.
     by_tree, by_pairs = size * per_point, PAIR_WORK * size**2

@@ -14,7 +14,7 @@ from mv_backend.methods.job import Job
 from mv_backend.methods.protocol import Cost, GaveUp
 from mv_backend.workers import Task, Workers
 
-from .cost import SEARCH_SHARE, can_take, expected_load
+from .cost import SEARCH_SHARE, can_take, expected_load, local_dimension
 from .solution import Bars, Pairs
 
 #: The points whose searches foretell the work of all, and the largest share of the cloud that they may be.
@@ -23,6 +23,8 @@ PILOT, PILOT_SHARE = 64, 1 / 4
 SURFACE_BIRTHS, COLUMNS_PER_SEARCH = 0.25, 2.5
 #: A task should be worth its dispatch (3 ms), and a few dozen for each worker even out their loads.
 TASK_WORK, TASKS_PER_WORKER = 3e4, 24
+#: Columns come from one queue, so their tasks serve only to show progress.
+COLUMN_TASKS = 48
 #: An edge with an empty lune takes about this many bytes, from the search to its bar.
 EDGE_BYTES = 100
 #: An estimate runs the method for this much work, 0.2 s, to see whether it gives up. If it is the only one,
@@ -42,7 +44,7 @@ class AllScales(Direct):
     `magnitude` is the largest coordinate in absolute value, and `threshold` is at least 0.
     """
 
-    name, serial_share = "all-scales", 0.2
+    name, serial_share = "all-scales", 0.06
     #: The work that the pilot must not foretell, and that beyond which it gives up as soon as it can tell.
     promise = patience = math.inf
     #: Whether another method fits, and takes over if it does.
@@ -53,7 +55,8 @@ class AllScales(Direct):
     def __init__(self, job: Job, points: Numbers, magnitude: float, threshold: float) -> None:
         super().__init__(job)
         self._points, self._magnitude, self._threshold = points, magnitude, threshold
-        self.load = expected_load(points, magnitude, job.max_dim)
+        self.dimension = local_dimension(points, magnitude)
+        self.load = expected_load(points, self.dimension, job.max_dim)
 
     def cost(self) -> Cost:
         """That of a rehearsal, if it is over soon."""
@@ -80,7 +83,7 @@ class AllScales(Direct):
         points = as_floats(self._points)
         if not can_take(points, self._magnitude):
             raise GaveUp("the squares of its lengths have too wide a range")
-        tree = _scales.Tree(points, self._magnitude)
+        tree = _scales.Tree(points, self._magnitude, self.threads)
         self._try_pilot(tree)
         return points, tree
 
@@ -94,7 +97,9 @@ class AllScales(Direct):
         if _foretold(spent, len(births) / max(tree.size, 1)) > patience:
             raise GaveUp("there are too many births")
         limits = patience - spent, self.spare - EDGE_BYTES * len(births)
-        reduction = _scales.Reduction(tree, births, self._threshold, self.job.field, *limits, self.eager)
+        reduction = _scales.Reduction(
+            tree, births, self._threshold, self.job.field, *limits, self.eager, workers.count
+        )
         _reduce(reduction, len(births), workers, work - search_work)
         return Pairs(merges, merged, births, reduction.deaths()), spent + reduction.work
 
@@ -130,7 +135,7 @@ class AllScales(Direct):
             counts.append(len(edges))
             return edges
 
-        ranges = list(pairwise(_stops(tree.size, work, workers)))
+        ranges = list(pairwise(_stops(tree.size, work, TASKS_PER_WORKER * workers.count)))
         tasks = [Task(f"points from {r[0]}", work / len(ranges), partial(tuple, r)) for r in ranges]
         edges = np.concatenate(workers.run(search, tasks))
         if len(edges) > most:
@@ -141,8 +146,8 @@ class AllScales(Direct):
 
 
 def _reduce(reduction: _scales.Reduction, births: int, workers: Workers, work: float) -> None:
-    # Tasks take columns from one queue. Each worker gets a last task, so that all stay until it is empty.
-    stops = _stops(births, work, workers)[1:] + [births] * (workers.count - 1)
+    # Tasks take columns from one queue. Each worker gets a last task, so that all stay to the end.
+    stops = _stops(births, work, COLUMN_TASKS)[1:] + [births] * (workers.count - 1)
     tasks = [Task(f"columns up to {stop}", work / len(stops), partial(tuple, [stop])) for stop in stops]
     try:
         workers.run(reduction.advance, tasks if births else [])
@@ -157,7 +162,7 @@ def _foretold(search: float, births_per_point: float) -> float:
     return search * (1 + COLUMNS_PER_SEARCH * min(births_per_point / SURFACE_BIRTHS, 1))
 
 
-def _stops(count: int, work: float, workers: Workers) -> list[int]:
-    """The ends of equal shares of `count` items, from 0 on."""
-    shares = max(1, min(count, int(work / TASK_WORK), TASKS_PER_WORKER * workers.count))
+def _stops(count: int, work: float, most: int) -> list[int]:
+    """The ends of at `most` so many equal shares of `count` items, from 0 on."""
+    shares = max(1, min(count, int(work / TASK_WORK), most))
     return [count * k // shares for k in range(shares + 1)]
