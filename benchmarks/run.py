@@ -27,6 +27,7 @@ def main() -> int:
             for name in (
                 "alpha",
                 "cliffs",
+                "long_loops",
                 "graphs",
                 "matching",
                 "cycles",

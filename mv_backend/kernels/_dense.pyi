@@ -1,13 +1,15 @@
 """The compiled loops of dense Rips complexes. `methods/dense/` says what strips and windows are.
 
 An edge is its two vertices, the lesser first. An object is used by one thread at a time, but many
-harvests may read one `Loops` while it does not advance.
+may feed strips to one survey or harvest while its `Loops` does not change.
 """
 
 import enum
 from collections.abc import Sequence
 
 from mv_backend._arrays import Floats, Int32s, Numbers
+
+MOST_CLUSTERS: int
 
 class Sum(enum.Enum):
     """What is added up, in axis order, over the coordinates of two points."""
@@ -29,14 +31,25 @@ def inner_products(points: Floats, ends: Int32s, /) -> Floats: ...
 class Loops:
     """H0 and H1 of a flag complex whose edges arrive in order. Edges come back with their keys."""
 
-    def __init__(self, vertices: int, field: int, memory: float, /) -> None:
+    living: int
+    #: The edges whose annotations may differ from the background, and the share of vertices that have one.
+    marks: int
+    marked_share: float
+    #: Whether the background is not a cocycle on some three clusters.
+    is_twisted: bool
+
+    def __init__(self, vertices: int, field: int, memory: float, threads: int, /) -> None:
         """`advance` raises MemoryError once the annotations take more than `memory` bytes."""
-    def marked_share(self) -> float:
-        """The share of the vertices that may have an edge on which a living class is not zero."""
-    def sift(self, window: Window, safe_key: float, /) -> None:
-        """Sort only those edges of the next window whose order can matter, and those above `safe_key`."""
+    def dismiss_threads(self) -> None:
+        """End the threads that it has started."""
+    def feed(self, taker: Survey | Harvest, panels: Panels, kind: Sum, height: int, /) -> None:
+        """Compute all strips on its own threads, and have them taken."""
+    def divide(self, clusters: Int32s, count: int, /) -> None:
+        """Give the background a cluster for each vertex, once."""
+    def fit_background(self, apart: Floats, /) -> bool:
+        """Fit it, if that halves the marks. `apart` has the keys between the clusters' centres."""
     def advance(self, window: Window, last_key: float, /) -> None:
-        """Add the window's edges up to a key, but for those that are there already."""
+        """Add the window's edges up to a key."""
     def add_surveyed(self, survey: Survey, /) -> None:
         """Add the survey's edges, once those of its active vertices are in."""
     def is_settled(self) -> bool:
@@ -53,31 +66,28 @@ class Survey:
     """Finds the active vertices, whose edges up to a bound must be added in their order."""
 
     def __init__(self, loops: Loops, bound: tuple[float, int], doubt: float, /) -> None: ...
-    def take(self, first: int, keys: Floats, /) -> Numbers:
-        """The vertices that a strip makes active, as the bits of uint64 words. Any thread may call it."""
+    def take(self, first: int, keys: Floats, /) -> None: ...
+    def has_active(self) -> bool: ...
 
 class Harvest:
-    """Some strips' edges that `loops` lacks and that have an active end, in up to 32 consecutive windows.
+    """The edges that `loops` lacks, in up to 32 windows in a row; after a survey, those with an active end.
 
     A window ends at a bound (key, row): of the edges with that key, it has those in earlier rows.
     """
 
     def __init__(
-        self,
-        loops: Loops,
-        active: Numbers,
-        bounds: Sequence[tuple[float, int]],
-        doubt: float,
-        expected: int,
-        /,
+        self, loops: Loops, survey: Survey | None, bounds: Sequence[tuple[float, int]], doubt: float, /
     ) -> None: ...
     def take(self, first: int, keys: Floats, /) -> None: ...
 
 class Window:
-    """One window's edges. The harvests, which are of ascending rows, give them up."""
+    """Those edges of the next window whose order can matter, and those above `safe_key`, sorted.
 
-    def __init__(self, harvests: Sequence[Harvest], number: int, /) -> None: ...
-    def sort(self) -> None: ...
+    The others go into `loops` at once.
+    """
+
+    def __init__(self, loops: Loops, harvest: Harvest, number: int, safe_key: float, /) -> None: ...
+    def __len__(self) -> int: ...
     def doubtful(self, doubt: float, last_key: float, /) -> tuple[Int32s, Floats]:
         """The sorted edges whose keys are within `doubt` of another's, or of `last_key`."""
     def correct(self, keys: Floats, /) -> None:

@@ -167,8 +167,8 @@ def test_a_random_metric_whose_classes_fill_in(field):
 
 
 def test_no_edge_is_read_long_after_the_last_death(monkeypatch):
-    bounds, windows = [], loops._Windows
-    monkeypatch.setattr(loops, "_Windows", lambda *given: bounds.append(given[-1][-1][0]) or windows(*given))
+    bounds, own = [], loops._dense.Harvest
+    monkeypatch.setattr(loops._dense, "Harvest", lambda *given: bounds.append(given[2][-1][0]) or own(*given))
     points = np.random.default_rng(0).standard_normal((600, 100))
     densely(mv.Rips(points / np.linalg.norm(points, axis=1, keepdims=True), metric="cosine"), window=2000)
     assert max(bounds) < np.quantile(pdist(points, "cosine"), 0.4)

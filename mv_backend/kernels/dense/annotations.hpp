@@ -1,37 +1,37 @@
 // The annotation of an edge (Dey, Fan and Wang) is the class of the loop that it closes with the spanning
-// forest. Only those that may not be zero are stored, and their edges are called marked.
+// forest. What it has beyond the background is its *mark*. Only marks that may not be zero are stored.
 #pragma once
 
-#include "dense/classes.hpp"
-#include "dense/graph.hpp"
+#include "dense/background.hpp"
 
 namespace mv {
 
 class Annotations {
  public:
-  Annotations(Index vertices, Classes& classes)
-      : classes_(classes),
-        marked_(vertices),
-        stretch_(static_cast<Index>((marked_.words() + 63) / 64)),
-        stretches_(vertices, 0),
+  struct Entry {
+    Index u, v;         // v < u
+    Combination value;  // kZero in a free slot.
+  };
+
+  Annotations(Index vertices, Classes& classes, Crew& crew)
+      : background(classes),
+        classes_(classes),
+        marked_(vertices, crew),
+        ends_(words_for(vertices), 0),
         table_(kLeastSlots, Entry{0, 0, kZero}) {}
 
+  Background background;
+
+  // The marks, some of which may have become zero.
+  std::size_t count() const { return count_; }
   // What tidying costs.
-  std::size_t weight() const { return count_ + classes_.stored_terms() / 4; }
-  bool may_be_marked(Index v) const { return stretches_[v]; }
-  const Word* marked_row(Index v) const { return marked_.row(v); }
+  std::size_t weight() const { return count_ + (classes_.stored_terms() + background.size()) / 4; }
+  const BitGraph& marked() const { return marked_; }
+  // The vertices that may have a marked edge.
+  const Buffer<Word>& ends() const { return ends_; }
+  bool may_be_marked(Index v) const { return ends_[v / 64] & bit(v); }
 
-  // Calls visit(k) for the words of two marked rows, but skips most of those that are empty in both.
-  template <class Visit>
-  void for_marked_words(Index u, Index v, Visit visit) const {
-    for (Word left = stretches_[u] | stretches_[v]; left; left &= left - 1) {
-      const std::size_t first = lowest_bit(left) * stretch_,
-                        end = std::min(first + stretch_, marked_.words());
-      for (std::size_t k = first; k < end; ++k) visit(k);
-    }
-  }
-
-  // The refreshed annotation of the edge from u to v.
+  // The refreshed mark of the edge from u to v.
   Combination get(Index u, Index v) {
     if (!marked_.has(u, v)) return kZero;
     const Combination found = classes_.refresh(slot(std::max(u, v), std::min(u, v)).value);
@@ -39,14 +39,13 @@ class Annotations {
     return u > v ? found : classes_.negative(found);
   }
 
-  // Annotates a new edge, from u to v < u.
+  // Marks a new edge, from u to v < u.
   void set(Index u, Index v, Combination value) {
-    marked_.insert(u, v);
     insert({u, v, value});
     if (2 * count_ > table_.size() || classes_.stored_terms() > most_terms_) tidy();
   }
 
-  // Unmarks the edges whose annotations have become zero, and frees what no edge needs.
+  // Unmarks the edges whose marks have become zero, and frees what no edge needs.
   MV_NOINLINE void tidy() {
     Buffer<Entry> kept;
     Pulse pulse;
@@ -58,15 +57,14 @@ class Annotations {
       else
         marked_.erase(entry.u, entry.v);
     }
-    classes_.keep_only([&](auto keep) {
-      for (Entry& entry : kept) keep(entry.value);
-    });
-    most_terms_ = kLeastTerms + kGrowth * (classes_.stored_terms() + kept.size());
-    table_ = {};
-    table_.assign(std::max(kLeastSlots, 2 * kGrowth * kept.size()), Entry{0, 0, kZero});
-    std::fill(stretches_.begin(), stretches_.end(), 0);
-    count_ = 0;
-    for (const Entry& entry : kept) insert(entry), pulse.tick();
+    fill(kept);
+  }
+
+  // Holds these marks instead, which must be refreshed.
+  void replace(Buffer<Entry>& marks) {
+    for (const Entry& entry : table_)
+      if (entry.value != kZero) marked_.erase(entry.u, entry.v);
+    fill(marks);
   }
 
  private:
@@ -74,10 +72,21 @@ class Annotations {
   static constexpr std::size_t kGrowth = 2;
   static constexpr std::size_t kLeastSlots = 1 << 10, kLeastTerms = 1 << 18;
 
-  struct Entry {
-    Index u, v;
-    Combination value;  // kZero in a free slot.
-  };
+  void fill(Buffer<Entry>& kept) {
+    background.for_combinations([&](Combination& x) { x = classes_.refresh(x); });
+    classes_.keep_only([&](auto keep) {
+      background.for_combinations([&](Combination& x) {
+        if (x != kZero) keep(x);
+      });
+      for (Entry& entry : kept) keep(entry.value);
+    });
+    most_terms_ = kLeastTerms + kGrowth * (classes_.stored_terms() + kept.size());
+    table_ = {};
+    table_.assign(std::max(kLeastSlots, 2 * kGrowth * kept.size()), Entry{0, 0, kZero});
+    marked_.forget_used(), ends_.assign(ends_.size(), 0), count_ = 0;
+    Pulse pulse;
+    for (const Entry& entry : kept) insert(entry), pulse.tick();
+  }
 
   Entry& slot(Index u, Index v) {
     const Word hash = (Word{u} << 32 | v) * 0x9e3779b97f4a7c15;
@@ -90,14 +99,13 @@ class Annotations {
   void insert(const Entry& entry) {
     slot(entry.u, entry.v) = entry;
     checked_index(++count_);
-    stretches_[entry.u] |= bit(entry.v / 64 / stretch_);
-    stretches_[entry.v] |= bit(entry.u / 64 / stretch_);
+    marked_.insert(entry.u, entry.v);
+    ends_[entry.u / 64] |= bit(entry.u), ends_[entry.v / 64] |= bit(entry.v);
   }
 
   Classes& classes_;
   BitGraph marked_;
-  Index stretch_;           // A row is at most 64 stretches of this many words.
-  Buffer<Word> stretches_;  // For each row, the stretches that may hold a marked edge.
+  Buffer<Word> ends_;
   Buffer<Entry> table_;
   std::size_t count_ = 0, most_terms_ = kLeastTerms;
 };

@@ -15,6 +15,7 @@ class Classes {
   explicit Classes(const Field& field) : field_(field), slices_(1, Slice{0, 0}) {}
 
   std::size_t living() const { return living_; }
+  bool lives(Index c) const { return !dead_[c]; }
   std::size_t stored_terms() const { return terms_.size(); }
   Combination negative(Combination x) const { return x == kZero || field_.prime() == 2 ? x : x ^ 1; }
 
@@ -50,8 +51,8 @@ class Classes {
     return sum_;
   }
 
-  // Declares these terms zero, so that their youngest class dies. Returns what it equals from now on.
-  Span<Term> kill(const Terms& relation) {
+  // Declares these terms zero, so that their youngest class dies.
+  void kill(const Terms& relation) {
     const Term youngest = relation.back();
     const Coeff factor = field_.negate(field_.inverse(youngest.coeff));
     const Index number = unit_[youngest.index] / 2;
@@ -60,8 +61,10 @@ class Classes {
       terms_.push_back({relation[i].index, field_.multiply(factor, relation[i].coeff)});
     dead_[youngest.index] = 1;
     --living_;
-    return read(2 * number);
   }
+
+  // The living classes that a dead one equals. It must have died since the last `keep_only`.
+  Span<Term> equal_to(Index dead) { return read(refresh(unit_[dead])); }
 
   // Frees all but the combinations that each_kept(visit) shows. Those must be refreshed, and are renumbered.
   template <class Each>

@@ -6,8 +6,9 @@
 
 #include "common/bits.hpp"
 #include "common/buffer.hpp"
-#include "common/interrupt.hpp"
+#include "common/crew.hpp"
 #include "common/lengths.hpp"
+#include "dense/strip.hpp"
 
 namespace mv {
 
@@ -51,6 +52,24 @@ class Panels {
         }
         pulse.tick((end - first) * dim_);
       }
+    });
+  }
+
+  // Calls take(strip) for all strips of `height` rows, a multiple of kHeight, on all threads, longest first.
+  template <class Take>
+  void for_strips(Sum kind, std::size_t height, Crew& crew, Take take) const {
+    const std::size_t strips = (count_ + height - 1) / height;
+    std::mutex mutex;
+    std::vector<Buffer<double>> spare;
+    crew.each(strips, [&](std::size_t i) {
+      const std::size_t first = (strips - 1 - i) * height, end = std::min(first + height, count_);
+      Buffer<double> keys;
+      if (const std::lock_guard lock(mutex); !spare.empty()) keys.swap(spare.back()), spare.pop_back();
+      keys.reserve(std::min(height, end) * end);
+      fill(kind, first, end, keys.data());
+      take(Strip{keys.data(), static_cast<std::ptrdiff_t>(end), Index(first), Index(end)});
+      const std::lock_guard lock(mutex);
+      spare.push_back(std::move(keys));
     });
   }
 

@@ -9,6 +9,7 @@
 #include "dense/distances.hpp"
 #include "dense/forest.hpp"
 #include "dense/loops.hpp"
+#include "dense/sieve.hpp"
 #include "dense/survey.hpp"
 
 namespace mv {
@@ -80,36 +81,40 @@ void bind_distances(nb::module_& module) {
 }
 
 void bind_windows(nb::module_& module) {
+  const auto take = [](auto& self, std::size_t first, const Keys& keys) {
+    without_gil([&] { self.take(read_strip(first, keys, self.graph().size())); });
+  };
   nb::class_<Survey>(module, "Survey")
       .def(
           "__init__",
-          [](Survey* self, const Loops& loops, std::pair<double, Index> bound, double doubt) {
-            without_gil([&] { new (self) Survey(loops, {bound.first, bound.second}, doubt); });
+          [](Survey* self, Loops& loops, std::pair<double, Index> bound, double doubt) {
+            require(!loops.background().is_twisted(), "a survey cannot see twisted triangles");
+            new (self) Survey(loops, {bound.first, bound.second}, doubt);
           },
           nb::keep_alive<1, 2>())
-      .def("take", [](Survey& self, std::size_t first, Keys keys) {
-        return to_numpy(without_gil([&] { return self.take(read_strip(first, keys, self.vertices())); }));
-      });
+      .def("take", [=](Survey& self, std::size_t first, Keys keys) { take(self, first, keys); })
+      .def("has_active", [](const Survey& self) { return self.active().any(); });
   nb::class_<Harvest>(module, "Harvest")
       .def(
           "__init__",
-          [](Harvest* self, const Loops& loops, In<Word> active,
-             const std::vector<std::pair<double, Index>>& ends, double doubt, std::size_t expected) {
-            require(active.size() == loops.graph().words(), "each vertex needs one bit");
+          [](Harvest* self, const Loops& loops, const Survey* survey,
+             const std::vector<std::pair<double, Index>>& ends, double doubt) {
+            require(!survey || &survey->graph() == &loops.graph, "the survey is of another graph");
             require(!ends.empty() && ends.size() <= Harvest::kMostWindows, "a harvest has 1 to 32 windows");
             std::vector<Bound> bounds;
             for (const auto& [key, row] : ends) bounds.push_back({key, row});
-            new (self) Harvest(loops.graph(), active.data(), std::move(bounds), doubt, expected);
+            new (self) Harvest(loops.graph, survey ? &survey->active() : nullptr, std::move(bounds), doubt);
           },
-          nb::keep_alive<1, 2>())
-      .def("take", [](Harvest& self, std::size_t first, Keys keys) {
-        without_gil([&] { self.take(read_strip(first, keys, self.vertices())); });
-      });
+          nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::keep_alive<1, 2>())
+      .def("take", [=](Harvest& self, std::size_t first, Keys keys) { take(self, first, keys); });
   nb::class_<Window>(module, "Window")
-      .def("__init__", [](Window* self, const std::vector<Harvest*>& harvests,
-                          std::size_t number) { without_gil([&] { new (self) Window(harvests, number); }); })
-      .def("sort",
-           [](Window& self) { without_gil([&] { self.sort_if([](const KeyedEdge&) { return true; }); }); })
+      .def("__init__",
+           [](Window* self, Loops& loops, Harvest& harvest, std::size_t number, double safe_key) {
+             require(&harvest.graph() == &loops.graph && number < harvest.windows(),
+                     "there is no such window");
+             without_gil([&] { new (self) Window(Sieve(loops, harvest.window(number)).sift(safe_key)); });
+           })
+      .def("__len__", [](const Window& self) { return self.sorted().size(); })
       .def("doubtful",
            [](Window& self, double doubt, double last_key) {
              return to_arrays(without_gil([&] { return self.doubtful(doubt, last_key); }));
@@ -120,21 +125,60 @@ void bind_windows(nb::module_& module) {
       });
 }
 
+double marked_share(const Loops& loops) {
+  double count = 0;
+  for (const Word ends : loops.annotations().ends()) count += count_bits(ends);
+  return count / std::max<double>(loops.graph.size(), 1);
+}
+
+void divide(Loops& loops, const In<std::int32_t>& clusters, Index count) {
+  Buffer<Index> numbers;
+  for (std::size_t v = 0; v < clusters.size(); ++v) numbers.push_back(static_cast<Index>(clusters(v)));
+  require(!loops.background().exists() && count <= Background::kMostClusters &&
+              numbers.size() == loops.graph.size() &&
+              std::all_of(numbers.begin(), numbers.end(), [=](Index a) { return a < count; }),
+          "each vertex is put, once, in one of at most 256 clusters");
+  loops.background().divide(std::move(numbers), count);
+}
+
+bool fit_background(Loops& loops, const In<double, 2>& apart) {
+  const Index count = loops.background().count();
+  require(count && apart.shape(0) == count && apart.shape(1) == count, "each two clusters need a key");
+  return without_gil([&] { return loops.fit_background(apart.data()); });
+}
+
+template <class Taker>
+void feed(Loops& loops, Taker& taker, const Panels& panels, Sum kind, std::size_t height) {
+  require(&taker.graph() == &loops.graph && panels.size() == loops.graph.size(),
+          "the points are of another graph");
+  require(height && height % Panels::kHeight == 0, "a strip has a multiple of 4 rows");
+  without_gil(
+      [&] { panels.for_strips(kind, height, loops.crew, [&](const Strip& strip) { taker.take(strip); }); });
+}
+
 void bind_loops(nb::module_& module) {
+  module.attr("MOST_CLUSTERS") = Background::kMostClusters;
   nb::class_<Loops>(module, "Loops")
       .def("__init__",
-           [](Loops* self, std::size_t vertices, std::int64_t prime, double bytes) {
-             without_gil([&] { new (self) Loops(checked_index(vertices), Field(prime), bytes); });
+           [](Loops* self, std::size_t vertices, std::int64_t prime, double bytes, std::size_t threads) {
+             without_gil([&] { new (self) Loops(checked_index(vertices), Field(prime), bytes, threads); });
            })
-      .def("marked_share", &Loops::marked_share)
-      .def("sift", [](const Loops& self, Window& window,
-                      double safe_key) { without_gil([&] { self.sift(window, safe_key); }); })
+      .def("dismiss_threads", [](Loops& self) { without_gil([&] { self.crew.dismiss(); }); })
+      .def_prop_ro("living", &Loops::living)
+      .def_prop_ro("marks", [](const Loops& self) { return self.annotations().count(); })
+      .def_prop_ro("marked_share", marked_share)
+      .def_prop_ro("is_twisted", [](Loops& self) { return self.background().is_twisted(); })
+      .def("feed", feed<Survey>)
+      .def("feed", feed<Harvest>)
+      .def("divide", divide)
+      .def("fit_background", fit_background)
       .def("advance", [](Loops& self, const Window& window,
                          double last_key) { without_gil([&] { self.advance(window, last_key); }); })
       .def("add_surveyed",
            [](Loops& self, const Survey& survey) {
-             require(survey.vertices() == self.graph().size(), "the survey is of another graph");
-             without_gil([&] { self.add_surveyed(survey.edges()); });
+             require(&survey.graph() == &self.graph && survey.is_complete(),
+                     "the survey is not of all this graph");
+             without_gil([&] { self.graph.insert_mirrored(survey.edges(), self.crew); });
            })
       .def("is_settled", [](Loops& self) { return without_gil([&] { return self.is_settled(); }); })
       .def("forest", [](const Loops& self) { return to_arrays(self.forest); })

@@ -1,11 +1,9 @@
 // A look at all the edges of a pass, 64 at a time, to find the few vertices whose edges must be gathered.
 //
-// Zero annotations stay zero. So an edge that has an unmarked path already will not be marked, and the ends
-// of the others and of today's marked edges are the only vertices that can have a marked edge during the
-// pass. They are called active. An edge between two other vertices sees no marked path, and lies on none: it
-// can come last, in any order.
+// It is the argument of sieve.hpp, for a background with no twists.
 #pragma once
 
+#include "dense/harvest.hpp"
 #include "dense/loops.hpp"
 
 namespace mv {
@@ -13,34 +11,43 @@ namespace mv {
 class Survey {
  public:
   Survey(const Loops& loops, Bound bound, double doubt)
-      : loops_(loops), bound_(bound), doubt_(doubt), edges_(loops.graph().size()) {}
+      : loops_(loops),
+        bound_(bound),
+        doubt_(doubt),
+        words_(loops.graph.words()),
+        edges_(loops.graph.size() * words_),
+        active_(words_) {
+    for (std::size_t k = 0; k < words_; ++k) active_.set(k, loops.annotations().ends()[k]);
+  }
 
-  Index vertices() const { return edges_.size(); }
+  const BitGraph& graph() const { return loops_.graph; }
+  const SharedBits& active() const { return active_; }
+  // The pass's edges, each in the row of its later vertex only, once all rows are taken.
+  const Word* edges() const { return edges_.data(); }
+  bool is_complete() const { return rows_ == graph().size(); }
 
-  // The pass's edges, each in the row of its later vertex only.
-  const BitGraph& edges() const { return edges_; }
-
-  // Returns a bit for each vertex that these rows make active. Several threads may take different strips.
-  Buffer<Word> take(const Strip& strip) {
-    Buffer<Word> active(edges_.words(), 0), left(edges_.words());
+  // Several threads may take different strips.
+  void take(const Strip& strip) {
+    Buffer<Word> left(words_);
     dispatch([&](auto isa) {
       Pulse pulse;
       for (Index u = strip.first; u < strip.end; ++u, pulse.tick(u / 4))
-        take_row(isa, u, strip.row(u), left.data(), active.data());
+        take_row(isa, u, strip.row(u), left.data());
     });
-    return active;
+    rows_ += strip.end - strip.first;
   }
 
  private:
   template <class Isa>
-  void take_row(Isa isa, Index u, const double* keys, Word* left, Word* active) {
+  void take_row(Isa isa, Index u, const double* keys, Word* left) {
     const double surely = bound_.last_key(u) - doubt_, possibly = bound_.last_key(u) + doubt_;
     const std::size_t words = words_for(u);
-    const auto activate = [&](std::size_t k, Word others) { active[k] |= others, active[u / 64] |= bit(u); };
-    if (loops_.may_be_marked(u)) activate(0, 0);
+    const auto activate = [&](std::size_t k, Word others) { active_.set(k, others), active_.set(u); };
+    Word* edges = &edges_[u * words_];
+    edges[u / 64] = 0;
     for (std::size_t k = 0; k < words; ++k) {
-      const Word absent = ~loops_.graph().row(u)[k];
-      edges_.row(u)[k] = left[k] = keys_at_most<0>(isa, keys + 64 * k, u - 64 * k, &surely) & absent;
+      const Word absent = ~graph().row(u)[k];
+      edges[k] = left[k] = keys_at_most<0>(isa, keys + 64 * k, u - 64 * k, &surely) & absent;
       if (doubt_ == 0) continue;
       if (const Word unsure = keys_at_most<0>(isa, keys + 64 * k, u - 64 * k, &possibly) & absent & ~left[k])
         activate(k, unsure);
@@ -53,7 +60,7 @@ class Survey {
           activate(k, bit(v));
           continue;
         }
-        const Word *reached = loops_.graph().row(w), *marked = loops_.marked_row(w);
+        const Word *reached = graph().row(w), *marked = loops_.annotations().marked().row(w);
         for (std::size_t j = k; j < words; ++j) left[j] &= ~reached[j] | marked[j];
       }
     }
@@ -62,7 +69,10 @@ class Survey {
   const Loops& loops_;
   Bound bound_;
   double doubt_;
-  BitGraph edges_;
+  std::size_t words_;
+  Buffer<Word> edges_;
+  SharedBits active_;
+  std::atomic<Index> rows_{0};
 };
 
 }  // namespace mv

@@ -1,17 +1,17 @@
 """H0 and H1, from the edges in windows of rising length, until the last class has died."""
 
 import math
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
-from mv_backend._arrays import Floats, Numbers
+from mv_backend._arrays import Floats
 from mv_backend.complexes.rips.keys import Keys
 from mv_backend.kernels import _dense
 from mv_backend.workers import Workers
 
-from .passes import Passes, Strips, run_each, share_out
+from .background import Fitter
+from .passes import Passes, run_each
 
 Bound = tuple[float, int]
 
@@ -19,20 +19,17 @@ Bound = tuple[float, int]
 WINDOW_EDGES = 1 << 15
 #: One pass over the strips gathers at most this many windows.
 PASS_WINDOWS = 32
+#: The first window is cut where these shares of it end, as only earlier windows let an edge be sifted out.
+#: It is left whole unless its first part has this many edges.
+FIRST_CUTS, LEAST_EDGES = (1 / 8, 3 / 16, 1 / 4, 3 / 8, 1 / 2, 3 / 4, 5 / 4, 3 / 2), 1 << 14
 #: Sampled keys for each window, so that windows come out within a fifth or so of their planned size.
 SAMPLES_PER_WINDOW = 64
-#: The work of sorting one edge, and of adding it.
-SORT_WORK, ADD_WORK = 0.15, 0.4
-#: With this share of the vertices marked, three quarters of the edges have a marked end.
-MOSTLY_MARKED = 0.5
-#: Below this share, a survey of the strips saves more than it costs.
+#: The work of adding one edge.
+ADD_WORK = 0.4
+#: With less than this share of the vertices marked, a survey of the strips saves more than it costs.
 FEW_MARKED = 0.2
-#: Room for this many times the expected edges saves most windows from being moved as they grow.
-SPARE = 1.25
 #: An edge in doubt takes four times the memory of another, so a tie may be this share of a pass's edges.
 LARGE_TIE = 1 / 4
-#: Several tasks for each worker even out their loads.
-TASKS_PER_WORKER = 2
 
 
 def find_loops(
@@ -43,64 +40,87 @@ def find_loops(
     A pass over the strips gathers `share` of all edges. With `keep`, strips are computed only once.
     The annotations may take `spare` bytes.
     """
-    loops = _dense.Loops(keys.size, field, spare)
-    bounds, edges = _plan_windows(keys, last_key, share)
-    _add_edges(loops, keys, bounds, edges, share, Passes(keys, workers, keep), workers)
-    if (reached := bounds[-1][0]) < last_key and not loops.is_settled():
-        keys = keys.without_doubt()
-        bounds, edges = _plan_windows(keys, last_key, share)
-        bounds = [bound for bound in bounds if bound[0] > reached]
-        _add_edges(loops, keys, bounds, edges, share, Passes(keys, workers, keep), workers)
+    loops = _dense.Loops(keys.size, field, spare, workers.count)
+    try:
+        fitter = Fitter(loops, keys, workers)
+        reached = _Feeder(loops, fitter, Passes(keys, workers, keep), share).add(None, last_key)
+        if reached < last_key and not loops.is_settled():
+            _Feeder(loops, fitter, Passes(keys.without_doubt(), workers, keep), share).add(reached, last_key)
+    finally:
+        loops.dismiss_threads()
     return loops
 
 
-def _add_edges(
-    loops: _dense.Loops,
-    keys: Keys,
-    bounds: list[Bound],
-    edges: float,
-    share: float,
-    passes: Passes,
-    workers: Workers,
-) -> None:
-    """Add the windows that end at `bounds`, of about so many `edges` each, until nothing more can happen."""
-    per_pass = min(max(round(share * keys.size**2 / 2 / edges), 1), PASS_WINDOWS)
-    shares = share_out(keys.strips(), TASKS_PER_WORKER * workers.count)
-    for first in range(0, len(bounds), per_pass):
-        chosen = bounds[first : first + per_pass]
-        survey, active = None, np.full(-(-keys.size // 64), ~np.uint64(0))
-        if first and loops.marked_share() < FEW_MARKED:
-            survey = _dense.Survey(loops, chosen[-1], keys.doubt)
-            active = np.bitwise_or.reduce(passes.run(partial(_survey, survey), shares))
-        if active.any():
-            gathered = edges * min(2 * float(np.unpackbits(active.view(np.uint8)).mean()), 1)
-            start = partial(
-                _dense.Harvest, loops, active, chosen, keys.doubt, int(SPARE * gathered / len(shares))
-            )
-            windows = _Windows(keys, loops, passes.run(partial(_harvest, start), shares), chosen)
-            if windows.add_all(workers, gathered):
-                break
-        if survey is not None:
-            loops.add_surveyed(survey)
+class _Feeder:
+    """Brings windows from the strips into `loops`. A pass gathers `share` of all edges."""
+
+    def __init__(self, loops: _dense.Loops, fitter: Fitter, passes: Passes, share: float) -> None:
+        self._loops, self._fitter, self._passes, self._share = loops, fitter, passes, share
+        self._keys, pairs = passes.keys, passes.keys.size**2 / 2
+        self._windows = max(math.ceil(min(pairs / WINDOW_EDGES, PASS_WINDOWS / share)), 1)
+        self._edges = pairs / self._windows
+
+    def add(self, reached: float | None, last_key: float) -> float:
+        """Add the edges after a key, until nothing more can happen. Returns where the windows end."""
+        loops = self._loops
+        bounds = _plan_windows(self._passes, self._windows, last_key, self._share)
+        end, bounds = bounds[-1][0], [bound for bound in bounds if reached is None or bound[0] > reached]
+        per_pass = min(max(round(self._share * self._windows), 1), PASS_WINDOWS)
+        for first in range(0, len(bounds), per_pass):
+            chosen = bounds[first : first + per_pass]
+            if first and loops.marked_share < FEW_MARKED and not loops.is_twisted:
+                self._add_by_survey(chosen)
+            else:
+                self._add_windows(chosen, None)
             if loops.is_settled():
                 break
+        return end
+
+    def _add_by_survey(self, bounds: list[Bound]) -> None:
+        survey = _dense.Survey(self._loops, bounds[-1], self._keys.doubt)
+        self._passes.feed(self._loops, survey)
+        if survey.has_active():
+            self._add_windows(bounds, survey)
+        self._loops.add_surveyed(survey)
+        self._fitter.fit_if_due()
+
+    def _add_windows(self, bounds: list[Bound], survey: _dense.Survey | None) -> None:
+        harvest = _dense.Harvest(self._loops, survey, bounds, self._keys.doubt)
+        self._passes.feed(self._loops, harvest)
+        work = 0 if survey else ADD_WORK * self._edges
+        for number, (last_key, _) in enumerate(bounds):
+            run_each(
+                self._passes.workers, [("adding edges", work, partial(self._add, harvest, number, last_key))]
+            )
+            if self._loops.is_settled():
+                break
+            if not survey:
+                self._fitter.fit_if_due()
+
+    def _add(self, harvest: _dense.Harvest, number: int, last_key: float) -> None:
+        doubt = self._keys.doubt
+        window = _dense.Window(self._loops, harvest, number, last_key - doubt)
+        if doubt:
+            window.correct(self._keys.exact(*window.doubtful(doubt, last_key)))
+        self._loops.advance(window, last_key)
+        self._fitter.count(self._edges, len(window))
 
 
-def _plan_windows(keys: Keys, last_key: float, share: float) -> tuple[list[Bound], float]:
-    """Bounds that cut the edges into windows of about the same size, and that size.
+def _plan_windows(passes: Passes, count: int, last_key: float, share: float) -> list[Bound]:
+    """Bounds that cut the edges into `count` windows of about the same size.
 
     Only exact keys can cut through edges that tie. So with keys in doubt, the bounds stop before a large tie.
     """
-    size = keys.size
-    count = math.ceil(min(size**2 / 2 / WINDOW_EDGES, PASS_WINDOWS / share))
+    keys, size = passes.keys, passes.keys.size
     bounds: list[Bound] = []
     if count > 1:
-        rows, sample = keys.sample(SAMPLES_PER_WINDOW * count)
+        rows, sample = passes.sample(SAMPLES_PER_WINDOW * count)
         order = np.argsort(sample, kind="stable")
         if keys.doubt:
             rows = np.full(len(rows), size)
             last_key = min(last_key, _before_large_tie(sample[order], keys.doubt, share))
-        cuts = order[len(sample) * np.arange(1, count) // count]
+        early = FIRST_CUTS if size**2 / 2 / count * FIRST_CUTS[0] >= LEAST_EDGES else ()
+        cuts = order[(len(sample) * np.r_[early, 1:count] / count).astype(int)]
         bounds = sorted(
             {
                 (key, row)
@@ -108,7 +128,7 @@ def _plan_windows(keys: Keys, last_key: float, share: float) -> tuple[list[Bound
                 if key < last_key
             }
         )
-    return [*bounds, (last_key, size)], size**2 / 2 / count
+    return [*bounds, (last_key, size)]
 
 
 def _before_large_tie(sample: Floats, doubt: float, share: float) -> float:
@@ -116,61 +136,3 @@ def _before_large_tie(sample: Floats, doubt: float, share: float) -> float:
     run = max(SAMPLES_PER_WINDOW, int(LARGE_TIE * share * len(sample)))
     starts = sample[:-run][sample[run:] - sample[:-run] <= doubt]
     return float(starts.min(initial=math.inf)) - 2 * doubt
-
-
-def _survey(survey: _dense.Survey, strips: Strips) -> Numbers:
-    return np.asarray(np.bitwise_or.reduce([survey.take(first, strip) for first, strip in strips]))
-
-
-def _harvest(start: Callable[[], _dense.Harvest], strips: Strips) -> _dense.Harvest:
-    harvest = start()
-    for first, strip in strips:
-        harvest.take(first, strip)
-    return harvest
-
-
-class _Windows:
-    """The windows of one pass, on their way into `loops`."""
-
-    def __init__(
-        self, keys: Keys, loops: _dense.Loops, harvests: list[_dense.Harvest], bounds: list[Bound]
-    ) -> None:
-        self._keys, self._loops, self._harvests = keys, loops, harvests
-        self._last_keys = [key for key, _ in bounds]
-        self._sorted: dict[int, _dense.Window] = {}
-
-    def add_all(self, workers: Workers, edges: float) -> bool:
-        """Add windows of about so many `edges`, and return whether the end of the last class was reached.
-
-        While most vertices have marked edges, most edges need sorting, and the other workers do so ahead.
-        """
-        count, number = len(self._last_keys), 0
-        while number < count:
-            ready = max(len(self._sorted), 1)
-            adding = range(number, number + ready)
-            calls = [("adding edges", ADD_WORK * edges * ready, partial(self._add, adding))]
-            if self._loops.marked_share() > MOSTLY_MARKED:
-                ahead = range(adding.stop, min(adding.stop + workers.count - 1, count))
-                calls += [("sorting edges", SORT_WORK * edges, partial(self._sort_ahead, k)) for k in ahead]
-            run_each(workers, calls)
-            if self._loops.is_settled():
-                return True
-            number = adding.stop
-        return False
-
-    def _add(self, numbers: range) -> None:
-        for number in numbers:
-            if (window := self._sorted.pop(number, None)) is None:
-                window = _dense.Window(self._harvests, number)
-                self._loops.sift(window, self._last_keys[number] - self._keys.doubt)
-                self._correct(window, number)
-            self._loops.advance(window, self._last_keys[number])
-
-    def _sort_ahead(self, number: int) -> None:
-        window = self._sorted[number] = _dense.Window(self._harvests, number)
-        window.sort()
-        self._correct(window, number)
-
-    def _correct(self, window: _dense.Window, number: int) -> None:
-        if doubt := self._keys.doubt:
-            window.correct(self._keys.exact(*window.doubtful(doubt, self._last_keys[number])))

@@ -27,7 +27,7 @@ START_WORK = 2000
 #: The share of all edges that a pass gathers. More would often overshoot the last death by far, and
 #: less is only for want of memory, as it takes more passes.
 PASS_SHARES = 1 / 64, 1 / 8
-#: A gathered edge takes 16 bytes, in arrays that grow by doubling, and annotations take about half as much.
+#: A gathered edge takes 16 bytes, and a window's copies and the annotations at most as much again.
 EDGE_BYTES = 32
 #: The graph, its marked edges and a survey are matrices of bits, each with two for a pair.
 PAIR_BYTES = 0.75
@@ -38,7 +38,7 @@ VERTEX_BYTES, COLUMN_BYTES = 400, 8
 class Dense(Direct):
     """Compares all pairs of vertices, for H0 or for H0 and H1. Where memory is short, it takes more time."""
 
-    name, serial_share = "dense", 0.4
+    name, serial_share = "dense", 0.1
     #: The work for each pair of vertices, if its key is at hand and it is no edge.
     LEAST_PAIR_WORK = SCAN_WORK
 

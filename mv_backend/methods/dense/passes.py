@@ -1,14 +1,16 @@
 """Passes over all strips, shared among the workers."""
 
-import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
-from mv_backend._arrays import Floats
+from mv_backend._arrays import Floats, Ints
 from mv_backend.complexes.rips.keys import Keys
+from mv_backend.kernels import _dense
 from mv_backend.workers import Task, Workers, check_cancelled
 
 T = TypeVar("T")
@@ -31,18 +33,11 @@ def _call(function: Callable[[], T]) -> T:
     return function()
 
 
-def share_out(strips: Sequence[range], count: int) -> list[Sequence[range]]:
-    """At most `count` runs of consecutive strips, with about as many keys in each."""
-    totals = np.cumsum([len(rows) * rows.stop for rows in strips])
-    cuts = np.searchsorted(totals, totals[-1] * np.arange(1, count) / count).tolist()
-    return [strips[a:b] for a, b in itertools.pairwise([0, *cuts, len(strips)]) if a < b]
-
-
 class Passes:
     """Hands strips to tasks. With `keep`, each strip is computed once and held for later passes."""
 
     def __init__(self, keys: Keys, workers: Workers, keep: bool) -> None:
-        self._keys, self._workers = keys, workers
+        self.keys, self.workers = keys, workers
         self._kept: dict[int, Floats] = {}
         self._space: dict[int, Floats] = {}
         if keep:
@@ -65,30 +60,63 @@ class Passes:
 
     def run(self, visit: Callable[[Strips], T], shares: Sequence[Sequence[range]]) -> list[T]:
         """`visit(strips)` for each share, where a strip comes with its first row."""
-        key_work = READING_WORK if self._kept else self._keys.pair_work
         return run_each(
-            self._workers,
+            self.workers,
             [
                 (
                     f"the distances from point {share[0].start}",
-                    key_work * count_keys(share),
+                    self._key_work * count_keys(share),
                     partial(self._visit, visit, share),
                 )
                 for share in shares
             ],
         )
 
+    def sample(self, pairs: int) -> tuple[Ints, Floats]:
+        """As `Keys.sample`. If one strip is kept and holds all keys, they are not computed twice."""
+        if len(self._space) != 1:
+            return self.keys.sample(pairs)
+        [(_, table)] = self._read(self.keys.strips())
+        vertices = self.keys.sample_vertices(pairs)
+        later, earlier = vertices[np.array(np.tril_indices(len(vertices), -1))]
+        return later, table[later, earlier]
+
+    def feed(self, loops: _dense.Loops, taker: _dense.Survey | _dense.Harvest) -> None:
+        """Have all strips taken. Each worker goes on to the longest that is left."""
+        left = deque(strips := self.keys.strips())
+        count, work = min(self.workers.count, len(strips)), self._key_work * count_keys(strips)
+        if not self._space and (compiled := self.keys.compiled()):
+            # A strip is so short that many threads would mostly wait for the GIL.
+            call = partial(loops.feed, taker, *compiled, self.keys.height)
+            run_each(self.workers, [("the distances", work, call)])
+            return
+
+        def claim() -> Iterator[range]:
+            with suppress(IndexError):
+                while True:
+                    yield left.pop()
+
+        def drain() -> None:
+            for first, strip in self._read(claim()):
+                taker.take(first, strip)
+
+        run_each(self.workers, [("the distances", work / count, drain)] * count)
+
+    @property
+    def _key_work(self) -> float:
+        return READING_WORK if self._kept else self.keys.pair_work
+
     def _visit(self, visit: Callable[[Strips], T], share: Sequence[range]) -> T:
         return visit(self._read(share))
 
-    def _read(self, share: Sequence[range]) -> Strips:
-        scratch = np.empty(0 if self._space else max(count_keys([rows]) for rows in share))
+    def _read(self, share: Iterable[range]) -> Strips:
+        scratch = np.empty(0 if self._space else min(self.keys.height, self.keys.size) * self.keys.size)
         for rows in share:
             check_cancelled()
             strip = self._kept.get(rows.start)
             if strip is None:
                 space = self._space.get(rows.start, scratch)[: len(rows) * rows.stop]
-                strip = self._keys.strip(rows, space.reshape(len(rows), rows.stop))
+                strip = self.keys.strip(rows, space.reshape(len(rows), rows.stop))
                 if self._space:
                     self._kept[rows.start] = strip
             yield rows.start, strip

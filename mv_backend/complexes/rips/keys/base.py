@@ -45,6 +45,10 @@ class Keys(ABC):
     def among(self, vertices: Ints) -> "Keys":
         """The keys of these ascending vertices only."""
 
+    def compiled(self) -> tuple[_dense.Panels, _dense.Sum] | None:
+        """What a kernel needs to compute the strips with no call to Python, if it can."""
+        return None
+
     def exact(self, ends: Int32s, keys: Floats) -> Floats:
         """The exact keys of some edges, to which strips gave `keys`."""
         return keys
@@ -77,17 +81,31 @@ class Keys(ABC):
 
     def sample(self, pairs: int) -> tuple[Ints, Floats]:
         """The later vertex and the key of about so many pairs: all those among a few vertices."""
-        count = math.isqrt(2 * pairs) + 1
-        vertices = sample_places(self.size, count) if count < self.size else np.arange(self.size)
+        vertices = self.sample_vertices(pairs)
         later, keys = self.among(vertices).table()
         return vertices[later], keys
 
+    def sample_vertices(self, pairs: int) -> Ints:
+        count = math.isqrt(2 * pairs) + 1
+        return sample_places(self.size, count) if count < self.size else np.arange(self.size)
+
     def table(self) -> tuple[Ints, Floats]:
         """The later vertex and the key of every pair, of which there must be few."""
+        lower = np.tri(self.size, k=-1, dtype=bool)
+        return np.arange(self.size).repeat(np.arange(self.size)), self._lower()[lower]
+
+    def matrix(self) -> Floats:
+        """The keys of a few vertices, with minus infinity on the diagonal."""
+        table = self._lower()
+        table = np.where(np.tri(self.size, dtype=bool), table, table.T)
+        np.fill_diagonal(table, -np.inf)
+        return table
+
+    def _lower(self) -> Floats:
         table = np.empty((self.size, self.size))
         for rows in self.strips():
             table[rows.start : rows.stop, : rows.stop] = self.strip(rows, np.empty((len(rows), rows.stop)))
-        return np.arange(self.size).repeat(np.arange(self.size)), table[np.tri(self.size, k=-1, dtype=bool)]
+        return table
 
 
 class OneByOne(Keys):
@@ -129,6 +147,9 @@ class Sums(Keys):
     def among(self, vertices: Ints) -> Keys:
         return Sums(self._points[vertices], self._kind)
 
+    def compiled(self) -> tuple[_dense.Panels, _dense.Sum]:
+        return self._panels, self._kind
+
 
 class Roots(Keys):
     """Euclidean lengths. Their squares serve as keys, so that only the roots in the diagrams are taken."""
@@ -149,6 +170,9 @@ class Roots(Keys):
 
     def among(self, vertices: Ints) -> Keys:
         return Roots(self._squares.among(vertices), self._points[vertices])
+
+    def compiled(self) -> tuple[_dense.Panels, _dense.Sum] | None:
+        return self._squares.compiled()
 
     def exact(self, ends: Int32s, keys: Floats) -> Floats:
         return self._squares.exact(ends, keys)
