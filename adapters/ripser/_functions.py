@@ -49,7 +49,8 @@ def ripser(
     distance_matrix : bool
         Whether `X` holds distances.
     do_cocycles : bool
-        Whether to find a cocycle for each bar above dimension 0. This is done on one patch.
+        Whether to find a cocycle for each bar above dimension 0. This is done on one patch. Above
+        100 points, those of H2 and higher are found when they are first read.
     metric : str or callable
         Any that `sklearn.metrics.pairwise_distances` takes.
     n_perm : int, optional
@@ -91,10 +92,7 @@ def ripser(
     if len(late) and least < math.inf:
         dgms[0] = np.concatenate([dgms[0], np.column_stack([late, np.full(len(late), math.inf)])])
 
-    found: list[list[Array]] = [[] for _ in dgms]
-    if do_cocycles and len(deaths := np.concatenate([[], *(bars[:, 1] for bars in dgms[1:])])):
-        # No cocycle needs an edge after the last death.
-        found = cocycles(space.rips(min(thresh, deaths.max())), maxdim, coeff, indices, least)
+    found = cocycles(space.rips, dgms, thresh, coeff, indices, least) if do_cocycles else [[] for _ in dgms]
 
     distances = X if isinstance(given, Matrix) and not sampled else _distances(given, indices)
     result: dict[str, Any] = {

@@ -252,6 +252,33 @@ def test_ties_in_the_greedy_sample_fall_as_in_ripser(metric, dtype, shape):
         assert found["idx_perm"].tolist() == expected["idx_perm"].tolist()
 
 
+def test_higher_cocycles_wait_until_they_are_read(monkeypatch):
+    points = np.random.default_rng(0).standard_normal((110, 4))
+    matrix = np.linalg.norm(points[:, None] - points, axis=2)
+    lazy, spoilt = (
+        ours.ripser(x, 2, distance_matrix=True, do_cocycles=True) for x in (matrix.copy(), matrix)
+    )
+    assert "<computed when read>" in repr(lazy["cocycles"]) and type(lazy["cocycles"][1]) is list
+    monkeypatch.setattr("mv_backend.adapters.ripser._cocycles.FEW_POINTS", 110)
+    expected = ours.ripser(matrix, 2, distance_matrix=True, do_cocycles=True)["cocycles"][2]
+    assert len(expected) == len(lazy["dgms"][2]) > 0
+    voids = lazy["cocycles"][2]
+    for plain in voids[:], voids + [], voids.copy(), pickle.loads(pickle.dumps(voids)):
+        assert type(plain) is list
+        np.testing.assert_equal(plain, expected)
+    matrix *= 2
+    with pytest.raises(ValueError, match="changed"):
+        spoilt["cocycles"][2][0]
+
+
+def test_a_short_bar_that_outlives_the_long_ones_has_no_cocycle():
+    square = np.array([[0, 0], [0, 1], [1, 1], [1, 0]])
+    points = np.r_[square, square * [1.35, 0.6] + 9]
+    result = ours.ripser(points, do_cocycles=True, min_persistence=0.3)
+    assert len(ours.ripser(points)["dgms"][1]) == 2
+    assert len(result["dgms"][1]) == len(result["cocycles"][1]) == 1
+
+
 def test_cocycles_are_one_on_the_birth_edge():
     result = ours.ripser(LARGE[:120], coeff=13, do_cocycles=True)
     at_birth = [c[result["dperm2all"][c[:, 0], c[:, 1]].argmin(), 2] for c in result["cocycles"][1]]
