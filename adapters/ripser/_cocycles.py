@@ -12,7 +12,6 @@ from mv_backend import Rips
 from mv_backend.adapters._arrays import Array
 from mv_backend.adapters._cliques import cliques, edge_values
 from mv_backend.barcode.diagrams import bar_order
-from mv_backend.complexes.base import input_changed
 from mv_backend.methods.one_piece import CellPairs
 
 #: With more points, the cocycles above H1 take far longer than the diagrams, and wait until they are read.
@@ -82,7 +81,7 @@ class _WhenRead(UserList[Array]):
     @cached_property
     def data(self) -> list[Array]:  # type: ignore[override]
         if self._space.imprint() != self._imprint:
-            raise input_changed()
+            raise ValueError("the distances have changed since ripser was called; read the cocycles first")
         return self._find()
 
     def copy(self) -> Any:
