@@ -102,7 +102,7 @@ class SurveyorIn final : public Surveyor {
     }
     bool meets = true;
     for (int k = 0; k < D; ++k)
-      meets &= (least[k] <= high[k] + cloud_.slop) & (most[k] >= low[k] - cloud_.slop);
+      meets &= (least[k] <= high[k] + cloud_.slop) && (most[k] >= low[k] - cloud_.slop);
     return meets;
   }
 
