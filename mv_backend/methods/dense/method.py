@@ -18,6 +18,8 @@ from .solution import Classes, DenseSolution
 WORTH_KEEPING = 0.015
 #: So are keys that take half as much, if there are at most this many: 256 MB.
 FEW_KEYS = 1 << 25
+#: More than this many, 1 GB, must take twice as much.
+MANY_KEYS = 1 << 27
 #: For one pair of vertices, beside its key: the work of H0 alone and of H1, on typical data.
 PAIR_WORK = 0.04, 0.35
 #: Under a threshold, the work for a pair that is no edge, and what an edge adds.
@@ -53,7 +55,8 @@ class Dense(Direct):
             spare = self.room - memory - PAIR_BYTES * pairs
             self._keep = (
                 edges > PASS_SHARES[1]
-                and keys.pair_work > WORTH_KEEPING / (2 if pairs <= FEW_KEYS else 1)
+                and keys.pair_work
+                > WORTH_KEEPING * (0.5 if pairs <= FEW_KEYS else 1 if pairs <= MANY_KEYS else 2)
                 and spare > 2 * (8 + EDGE_BYTES * PASS_SHARES[1]) * pairs
             )
             self._share = min(max(spare / (2 * EDGE_BYTES * pairs), PASS_SHARES[0]), PASS_SHARES[1])

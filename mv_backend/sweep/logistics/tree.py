@@ -18,8 +18,8 @@ from mv_backend.sweep.plan import Plan
 
 #: With no more patches than this, the last join would do most of the gluing anyway.
 FEW_PATCHES = 16
-#: With fewer vertices in all intersections, one process glues them in about a tenth of a second.
-FEW_SHARED = 100_000
+#: With fewer vertices in all intersections, one process glues them about as soon as a tree would.
+FEW_SHARED = 30_000
 #: The most patches in a group. The chains within a group never leave its worker, but larger groups would
 #: let the workers finish far apart, as would fewer than this many groups for each worker.
 GROUP_SIZE, GROUPS_PER_WORKER = 16, 8
