@@ -12,6 +12,7 @@ from mv_backend.adapters import sklearn as ours
 
 SAMPLES = np.random.default_rng(0).random((3, 9, 3))
 KINDS = [getattr(ours, name) for name in ours.__all__ if name.endswith("Persistence")]
+KINDS.remove(ours.ExtendedPersistence)  # Its samples are no arrays.
 
 
 @pytest.fixture(params=["pandas", "polars"])

@@ -111,7 +111,7 @@ def test_signatures_add_only_our_keywords(adapter, original):
     found, expected = parameters(adapter), parameters(original)
     assert found[: len(expected)] == expected
     assert all(
-        name in ("cover", "n_jobs", "min_persistence") and kind.name == "KEYWORD_ONLY"
+        name in ("cover", "n_jobs", "min_persistence", "box", "periodic") and kind.name == "KEYWORD_ONLY"
         for name, kind, _ in found[len(expected) :]
     )
     if inspect.isclass(adapter):

@@ -32,6 +32,7 @@ RNG = np.random.default_rng(0)
 CLOUDS = [RNG.random((n, 3)) for n in (30, 12, 45, 2, 1)]
 MATRICES = [cdist(cloud, cloud) for cloud in CLOUDS[:3]]
 KINDS = [getattr(ours, name) for name in ours.__all__ if name.endswith("Persistence")]
+KINDS.remove(ours.ExtendedPersistence)  # Its samples are no arrays.
 
 
 def compare(name, samples, *arguments, ordered=True, **options):

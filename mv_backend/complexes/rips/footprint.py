@@ -18,7 +18,8 @@ from .graph import link_factor
 BARS_PER_DIMENSION = 0.35
 #: A sample of a cloud has at most this many points, and about this many edges.
 SAMPLE_POINTS, SAMPLE_EDGES = 4000, 100_000
-#: Timed subsets start with this many points, and double up to this share of all, or until one takes 30 ms.
+#: Timed subsets start with about this many points. They double, at least once, up to this share of all or
+#: until one takes 30 ms.
 FIRST_SUBSET, SUBSET_SHARE, TELLING_WORK = 24, 0.4, 3e5
 
 
@@ -42,12 +43,13 @@ def slowdown(complex: Complex, cover: Cover, max_dim: int, field: int) -> float:
     members, load = max(zip(cover.members, cover.loads, strict=True), key=lambda patch: len(patch[0]))
     size, edges = len(members), max(load.cells - len(members), 0)
     factor = link_factor(size, edges, max_dim)
-    if max_dim < 2 or not is_dense(size, edges) or size * SUBSET_SHARE < 2 * FIRST_SUBSET:
+    if max_dim < 2 or not is_dense(size, edges) or size < FIRST_SUBSET:
         return factor
     # The paths of long-lived classes can be most of the time, and only the clock shows those.
     request, works = Request(max_dim, field, max_dim + 2), [0.0]
-    for halvings in range(int(math.log2(size * SUBSET_SHARE / FIRST_SUBSET)), -1, -1):
-        subset = members[np.linspace(0, size - 1, int(size * SUBSET_SHARE) >> halvings).astype(np.intp)]
+    largest = max(int(size * SUBSET_SHARE), min(size, 2 * FIRST_SUBSET))
+    for halvings in range(max(int(math.log2(largest / FIRST_SUBSET)), 1), -1, -1):
+        subset = members[np.linspace(0, size - 1, largest >> halvings).astype(np.intp)]
         piece, start = (
             complex.cut(cover, subset, np.zeros(len(subset), dtype=bool), request),
             time.thread_time(),

@@ -4,10 +4,11 @@ import numpy as np
 
 from mv_backend.complexes.rips.keys import Keys
 from mv_backend.covers import Load
+from mv_backend.covers.cover import SECONDS_PER_WORK
 from mv_backend.kernels import _dense
 from mv_backend.methods.direct import Direct
 from mv_backend.methods.job import Job
-from mv_backend.methods.protocol import GaveUp
+from mv_backend.methods.protocol import Cost, GaveUp
 from mv_backend.workers import Workers
 
 from .forest import find_forest
@@ -26,6 +27,8 @@ PAIR_WORK = 0.04, 0.35
 SCAN_WORK, EDGE_WORK = 0.015, 1.2
 #: The work of setting up, and of turning the pairs into bars.
 START_WORK = 2000
+#: The work of checking and centring one coordinate. Every method has it, so it bears only on an estimate.
+ENTRY_WORK = 0.1
 #: The share of all edges that a pass gathers. More would often overshoot the last death by far, and
 #: less is only for want of memory, as it takes more passes.
 PASS_SHARES = 1 / 64, 1 / 8
@@ -65,6 +68,10 @@ class Dense(Direct):
         #: The work with no threshold.
         self.most_work = START_WORK + pairs * (keys.pair_work + PAIR_WORK[job.max_dim])
         self.load = Load(size + min(self._share, edges) * pairs, START_WORK + work, memory)
+
+    def cost(self) -> Cost:
+        found, entries = super().cost(), getattr(getattr(self.job.complex, "points", None), "size", 0)
+        return found._replace(seconds=found.seconds + SECONDS_PER_WORK * ENTRY_WORK * entries)
 
     def find(self, workers: Workers) -> DenseSolution:
         try:
