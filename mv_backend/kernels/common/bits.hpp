@@ -144,9 +144,15 @@ MV_AVX2 Word at_most(Wide, const double* a, const double* b) {
   return mask;
 }
 
-// Flattened, so that everything `work` calls is compiled for the wider instructions too.
+// Flattened, so that everything `work` calls is compiled for the wider instructions too. With the sanitizers'
+// checks, such a function would take minutes to compile.
+#ifdef MV_SANITIZE
+#define MV_FLATTEN
+#else
+#define MV_FLATTEN __attribute__((flatten))
+#endif
 template <class Work>
-MV_AVX2 __attribute__((flatten)) auto run_wide(Work& work) {
+MV_AVX2 MV_FLATTEN auto run_wide(Work& work) {
   return work(Wide{});
 }
 
