@@ -26,7 +26,8 @@ constexpr int kLanes = 4;
 
 struct Lanes {
   using Doubles = double __attribute__((vector_size(8 * kLanes)));
-  using Unaligned = double __attribute__((vector_size(8 * kLanes), aligned(8), may_alias));
+  // clang drops a lower alignment from an alias that is written with `using`.
+  typedef double Unaligned __attribute__((vector_size(8 * kLanes), aligned(8), may_alias));
   using Bits = std::int64_t __attribute__((vector_size(8 * kLanes)));
 
   Lanes() = default;
