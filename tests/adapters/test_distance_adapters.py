@@ -94,7 +94,8 @@ def test_all_else_stays_the_originals():
         our_persim.heat is (heat := persim.heat) and our_persim.visuals.plot_diagrams is persim.plot_diagrams
     )
     assert ours.representations.PersistenceFisherKernel is gudhi.representations.PersistenceFisherKernel
-    assert set(our_persim.__all__) >= {"heat", "wasserstein"} and not hasattr(our_persim, "no_such_name")
+    assert set(our_persim.__all__) >= {*persim.__all__, "wasserstein"}
+    assert not hasattr(our_persim, "no_such_name")
     with patched():
         assert persim.heat is heat
     adapter, original = both("gudhi.representations.metrics:pairwise_persistence_diagram_distances")
@@ -168,7 +169,8 @@ def test_autodiff_gives_the_gradient_of_the_distance(order, p):
 @pytest.mark.parametrize(
     "name, options",
     [
-        ("BottleneckDistance", {"e": 0}),
+        ("BottleneckDistance", {}),
+        pytest.param("BottleneckDistance", {"e": 0}, marks=needs_gudhi_3_12),
         ("WassersteinDistance", {"order": 2, "internal_p": 2, "delta": 1e-12}),
         pytest.param("WassersteinDistance", {"mode": "pot"}, marks=needs_pot),
         ("SlicedWassersteinDistance", {}),
