@@ -10,10 +10,10 @@ from mv_backend._arrays import Bools, Floats, Int32s, Ints
 from mv_backend.complexes.base import Complex, Forecast, Piece, Request
 from mv_backend.complexes.simplicial import Simplicial
 from mv_backend.covers import Budget, Cover, Load
-from mv_backend.inputs.arrays import as_floats, as_sliceable
 from mv_backend.inputs.box import read_box, shown_box, unpack_atoms
 from mv_backend.inputs.points import read_points
 from mv_backend.inputs.scalars import check_bound
+from mv_backend.inputs.weights import read_weights
 
 from .cost import ROUNDING, listed_forecast
 from .listed import Listed
@@ -79,7 +79,7 @@ class Alpha(Complex):
         size, axes = self.points.shape
         if size and not axes:
             raise ValueError("points has no columns; an alpha complex needs at least one coordinate")
-        self.weights = None if weights is None else _read_weights(weights, size)
+        self.weights = None if weights is None else read_weights(weights, size)
         #: The periodic space, or None in open space. `box` is its sides or, if it is skew, its vectors.
         self.lattice, self._precision = read_box(box, periodic, self.points.shape), precision
         self.box = None if self.lattice is None else self.lattice.box
@@ -178,12 +178,3 @@ class Alpha(Complex):
         if self.box is not None:
             words.append(f"box={shown_box(self.box)}")
         return f"{type(self).__name__}({', '.join(words)})"
-
-
-def _read_weights(given: object, size: int) -> Floats:
-    weights = as_floats(as_sliceable(given, "weights")).copy()
-    if weights.shape != (size,):
-        raise ValueError(f"weights must have one number for each of {size} points, not shape {weights.shape}")
-    if not np.isfinite(weights).all():
-        raise ValueError(f"weights[{np.isfinite(weights).argmin()}] is not finite; drop or fill that point")
-    return weights
