@@ -8,15 +8,19 @@ import pytest
 from manual_tools import ROOT, output_of, python
 from PIL import Image
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 RUNNER = ROOT / "tests" / "manual" / "run_page.py"
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix().removeprefix("docs/")
 
 
 def count_blocks(page):
     return len(re.findall(r"^ *```(?:python|py|pycon)\b", page.read_text(encoding="utf-8"), re.MULTILINE))
 
 
-@pytest.mark.parametrize("page", list(filter(count_blocks, PAGES)), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(count_blocks, PAGES)), ids=name_of)
 def test_every_block_of_a_page_runs(page, tmp_path):
     assert f"Blocks run: {count_blocks(page)}\n" in output_of(RUNNER, page, folder=tmp_path)
 
@@ -44,7 +48,7 @@ def test_the_runner_shares_names_and_finds_faults(last_block, complaint, tmp_pat
     assert (complaint or "Blocks run: 3") in done.stdout + done.stderr
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_to_files_lead_somewhere(page):
     prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
     targets = re.findall(r"\]\((?!\w+:)([^)#\s]+)", prose)
