@@ -8,26 +8,37 @@ theme:
 
 nav:
   - Home: index.md
-  - Inputs, thresholds and covers: guide.md
-  - Switching from other libraries: switching.md
-  - Rips with no threshold: rips.md
-  - Clouds at all scales: all-scales.md
-  - Outliers and landmarks: outliers.md
-  - Alpha complexes: alpha.md
-  - Crystals and periodic cells: periodic.md
-  - Machine learning: learning.md
-  - Feature vectors: vectors.md
-  - Maps between filtrations: maps.md
-  - Distances between diagrams: distances.md
-  - Betti matching and losses: losses.md
-  - Where a bar lives: cycles.md
-  - Pictures and examples: pictures.md
-  - The spectral sequence: spectral.md
-  - Scale and limits: scale.md
-  - Saving results: stored.md
-  - Performance: performance.md
-  - API reference: api.md
-  - Architecture: architecture.md
+  - Tasks:
+      - Features for a model: tasks/features.md
+      - Comparing shapes: tasks/shapes.md
+      - A segmentation: tasks/segmentation.md
+      - A material: tasks/material.md
+      - A neural recording: tasks/recording.md
+      - Running on a cluster: tasks/cluster.md
+  - Reference:
+      - Inputs, thresholds and covers: guide.md
+      - Switching from other libraries: switching.md
+      - Rips with no threshold: rips.md
+      - Clouds at all scales: all-scales.md
+      - Outliers and landmarks: outliers.md
+      - Alpha complexes: alpha.md
+      - Crystals and periodic cells: periodic.md
+      - Batches, gradients and graphs: learning.md
+      - Feature vectors: vectors.md
+      - Distances between diagrams: distances.md
+      - Maps between filtrations: maps.md
+      - Betti matching and losses: losses.md
+      - Cycles: cycles.md
+      - Pictures and examples: pictures.md
+      - The spectral sequence: spectral.md
+      - Scale and limits: scale.md
+      - Saving results: stored.md
+      - Performance: performance.md
+      - API reference: api.md
+  - For contributors:
+      - Architecture: architecture.md
+      - Distances and vectors: contributing/distances.md
+      - Maps and Betti matching: contributing/maps.md
 
 exclude_docs: |
   *.py
