@@ -9,12 +9,12 @@ _finder = SwitchingFinder()
 
 
 def patch() -> None:
-    """From here on, `gudhi` and `ripser` give the adapters' classes and functions.
+    """Make `gudhi`, `ripser` and `persim` provide the adapters' classes and functions from now on.
 
     This holds for their submodules too, whether they are imported before or after the call, and in the
-    processes that joblib and multiprocessing start. ripser.py need not be installed. A name that was taken
-    earlier, by ``from ripser import ripser``, keeps its meaning, so call this before importing a library
-    that uses them. A second call changes nothing.
+    processes that joblib and multiprocessing start. ripser.py need not be installed. A name that was already
+    bound by ``from ripser import ripser`` does not change, so call this before importing a library
+    that uses those packages. A second call changes nothing.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Stands in for `gudhi`: write `import mv_backend.adapters.gudhi as gudhi`.
+"""Replaces `gudhi`: write `import mv_backend.adapters.gudhi as gudhi`.
 
 The complexes below have their persistence computed by `mv_backend`. Any other name, such as
 `plot_persistence_diagram` or the submodule `representations`, is looked up in GUDHI.

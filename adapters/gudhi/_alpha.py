@@ -22,7 +22,7 @@ class AlphaComplex(gudhi.AlphaComplex):
     points : array-like of shape (n, d)
     weights : array-like of shape (n,), optional
     precision : {"fast", "safe", "exact"}
-        That of the simplices' values. Bars that are found without the simplices are exact.
+        The precision of the filtration values, if the simplices are built. Otherwise the bars are exact.
     cover, n_jobs : optional
         As in `mv_backend.persistence`, for the trees that this creates.
 
@@ -69,7 +69,7 @@ class AlphaComplex(gudhi.AlphaComplex):
 class DelaunayCechComplex(gudhi.DelaunayCechComplex):
     """A `gudhi.DelaunayCechComplex` whose trees have their persistence computed by `mv_backend`.
 
-    Its arguments are those of `AlphaComplex` but for the weights, and its bars are the same.
+    It takes the arguments of `AlphaComplex` except `weights`, and gives the same bars.
 
     Examples
     --------

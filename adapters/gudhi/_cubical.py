@@ -126,7 +126,7 @@ class _Cubical:
 
 
 class CubicalComplex(_Cubical):
-    """Stands in for `gudhi.CubicalComplex`.
+    """Replaces `gudhi.CubicalComplex`.
 
     Parameters
     ----------
@@ -164,7 +164,7 @@ class CubicalComplex(_Cubical):
 
 
 class PeriodicCubicalComplex(_Cubical):
-    """Stands in for `gudhi.PeriodicCubicalComplex`.
+    """Replaces `gudhi.PeriodicCubicalComplex`.
 
     It takes the arguments of `CubicalComplex`, and `periodic_dimensions`: for each axis, whether it wraps.
 

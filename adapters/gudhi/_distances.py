@@ -1,4 +1,4 @@
-"""Stands in for `gudhi.bottleneck_distance` and for `gudhi.wasserstein`, which needs no POT here."""
+"""Replaces `gudhi.bottleneck_distance` and for `gudhi.wasserstein`, which needs no POT here."""
 
 import warnings
 from typing import Any

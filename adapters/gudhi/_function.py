@@ -34,7 +34,7 @@ def persistence(
     Returns
     -------
     list of (dimension, (birth, death))
-        By falling dimension, then falling length.
+        Sorted by decreasing dimension, then by decreasing persistence.
 
     Examples
     --------

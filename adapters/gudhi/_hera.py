@@ -1,4 +1,4 @@
-"""Stands in for `gudhi.hera`. The distances are exact, so `delta` is never needed."""
+"""Replaces `gudhi.hera`. The distances are exact, so `delta` is never needed."""
 
 import numpy as np
 from numpy.typing import ArrayLike

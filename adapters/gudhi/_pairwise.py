@@ -1,4 +1,4 @@
-"""Stands in for the two functions of `gudhi.representations` that give a matrix."""
+"""Replaces the two functions of `gudhi.representations` that give a matrix."""
 
 from collections.abc import Callable
 from typing import Any

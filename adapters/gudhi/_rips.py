@@ -15,7 +15,7 @@ from mv_backend.covers import CoverLike
 
 
 class RipsComplex:
-    """Stands in for `gudhi.RipsComplex`.
+    """Replaces `gudhi.RipsComplex`.
 
     Parameters
     ----------

@@ -148,15 +148,15 @@ class SimplexTree(gudhi.SimplexTree):
         return self._pairs
 
     def persistence_pairs(self) -> list[tuple[list[int], list[int]]]:
-        """The simplex that starts each bar and the one that ends it, or `[]`; vertices descend."""
+        """The birth simplex and the death simplex (or `[]`) of each bar, with decreasing vertices."""
         return self._simplex_pairs("persistence_pairs").as_list()
 
     def lower_star_persistence_generators(self) -> tuple[list[Numbers], list[Numbers]]:
-        """By dimension, the (n, 2) vertices behind the finite bars, and the (m,) behind the others."""
+        """By dimension, the critical vertices of the finite bars, (n, 2), and of the infinite ones, (m,)."""
         return self._simplex_pairs("lower_star_persistence_generators").lower_star_generators()
 
     def flag_persistence_generators(self) -> tuple[Numbers, list[Numbers], Numbers, list[Numbers]]:
-        """The vertices and edges behind the bars: finite H0, other finite, essential H0, other essential."""
+        """The critical vertices and edges: finite H0, other finite, essential H0, other essential."""
         return self._simplex_pairs("flag_persistence_generators").flag_generators()
 
     def write_persistence_diagram(self, persistence_file: str | os.PathLike[str]) -> "SimplexTree":

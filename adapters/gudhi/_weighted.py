@@ -21,7 +21,7 @@ _Original = weighted_rips_complex.WeightedRipsComplex
 
 
 class WeightedRipsComplex(_Original):  # type: ignore[misc,valid-type]
-    """Stands in for `gudhi.weighted_rips_complex.WeightedRipsComplex`."""
+    """Replaces `gudhi.weighted_rips_complex.WeightedRipsComplex`."""
 
     def create_simplex_tree(self, max_dimension: int) -> SimplexTree:
         """The tree of the simplices up to `max_dimension`. As in GUDHI, it always holds the edges."""
@@ -40,7 +40,7 @@ class WeightedRipsComplex(_Original):  # type: ignore[misc,valid-type]
 
 
 class DTMRipsComplex(WeightedRipsComplex, dtm_rips_complex.DTMRipsComplex):  # type: ignore[misc]
-    """Stands in for `gudhi.dtm_rips_complex.DTMRipsComplex`. Of points, it makes no matrix until asked."""
+    """Replaces `gudhi.dtm_rips_complex.DTMRipsComplex`. Of points, it makes no matrix until asked."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""Stands in for `persim`: write `import mv_backend.adapters.persim as persim`.
+"""Replaces `persim`: write `import mv_backend.adapters.persim as persim`.
 
 The distances and `PersistenceImager` are ours, and the distances need no persim. Any other name is persim's.
 """

@@ -1,4 +1,4 @@
-"""Stands in for persim's three distances."""
+"""Replaces persim's three distances."""
 
 import warnings
 from typing import Any
@@ -15,10 +15,10 @@ from mv_backend.inputs.scalars import check_integer
 
 
 def wasserstein(dgm1: ArrayLike, dgm2: ArrayLike, matching: bool = False) -> Any:
-    """The Wasserstein distance of order 1, in the Euclidean norm. Endless bars are left out, with a warning.
+    """The Wasserstein distance of order 1, in the Euclidean norm. Infinite bars are dropped, with a warning.
 
-    With `matching` there is also a row for each pair: its places among the bars that were kept, with -1
-    for the diagonal, and its length.
+    With `matching`, it also returns a row for each matched pair: the two indices among the finite bars,
+    with -1 for the diagonal, and the cost of the pair.
 
     Examples
     --------

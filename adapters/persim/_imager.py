@@ -16,9 +16,9 @@ _WEIGHTS, _KERNELS = _persim.images_weights, _persim.images_kernels
 
 
 class PersistenceImager(_persim.PersistenceImager):  # type: ignore[name-defined]
-    """Stands in for `persim.PersistenceImager`, whose parameters, attributes and plots it inherits.
+    """Replaces `persim.PersistenceImager`, whose parameters, attributes and plots it inherits.
 
-    Endless bars are left out, and `fit` passes over empty diagrams.
+    Infinite bars are ignored, and `fit` skips empty diagrams.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Stands in for `ripser` (ripser.py), which need not be installed."""
+"""Replaces `ripser` (ripser.py), which need not be installed."""
 
 from mv_backend._optional import require
 from mv_backend.adapters.ripser import _pickles  # noqa: F401

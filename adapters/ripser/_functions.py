@@ -49,8 +49,8 @@ def ripser(
     distance_matrix : bool
         Whether `X` holds distances.
     do_cocycles : bool
-        Whether to find a cocycle for each bar above dimension 0. This is done on one patch. Above
-        100 points, those of H2 and higher are found when they are first read.
+        Whether to find a cocycle for each bar above dimension 0. This uses no cover. For more than
+        100 points, the cocycles of H2 and higher are computed when they are first read.
     metric : str or callable
         Any that `sklearn.metrics.pairwise_distances` takes.
     n_perm : int, optional
@@ -66,7 +66,7 @@ def ripser(
         `dgms`, a (k, 2) array for each dimension; `cocycles`; `num_edges`; `dperm2all`, the distances
         from the points used to all points; `idx_perm`, the points used; and `r_cover`, the largest
         distance from any point to those. For a large input, `dperm2all` and `num_edges` are computed
-        when they are read: from a copy of points, but from a matrix itself, so read before changing that.
+        when they are first read. A distance matrix is not copied, so read them before you modify it.
 
     Examples
     --------
@@ -143,14 +143,14 @@ def lower_star_img(
     Parameters
     ----------
     img : array-like of shape (m, n)
-        Pixels that share a corner are joined. Those that are masked or `inf` never enter.
+        Pixels that share a corner are joined. Those that are masked or `inf` are left out.
     cover, n_jobs, min_persistence : optional
         As in `mv_backend.persistence`.
 
     Returns
     -------
     ndarray of shape (k, 2)
-        The bars of dimension 0, by rising death.
+        The bars of dimension 0, sorted by death.
 
     Examples
     --------

@@ -26,7 +26,7 @@ class _Deferrable:
 
 
 class Rips(TransformerMixin):
-    """Stands in for `ripser.Rips`: it calls `ripser` on one cloud, and keeps the result.
+    """Replaces `ripser.Rips`: it calls `ripser` on one cloud, and keeps the result.
 
     Parameters
     ----------

@@ -37,7 +37,7 @@ class _Comparison(TransformerMixin, BaseEstimator):
 
 
 class BottleneckDistance(_Comparison):
-    """Exact bottleneck distances. The error that `e`, formerly `epsilon`, allows is never needed.
+    """Exact bottleneck distances. The tolerance `e`, formerly `epsilon`, is accepted and ignored.
 
     Examples
     --------

@@ -27,16 +27,16 @@ class ExtendedPersistence(DiagramFrames, BaseEstimator):
     Parameters
     ----------
     homology_dimensions : int or list of int, optional
-        The dimensions whose bars the four arrays hold together; by default all. For a graph, each array
-        has only one: 0, 1, 0 and 1.
+        The dimensions to include; by default all. Each array holds the bars of all of them. For a graph,
+        the four arrays are of dimensions 0, 1, 0 and 1.
     homology_coeff_field : int
         A prime below 65,536.
     min_persistence : float
-        Only the bars whose ends differ by more than this are kept.
+        Only the bars whose birth and death differ by more than this are kept.
     ascending : bool
         Whether to give each bar's lower end first, as the vectorisers and the distances need it.
     n_jobs : int, optional
-        As in joblib. The workers share out the samples.
+        As in joblib. The samples are divided among the workers.
 
     Examples
     --------
@@ -75,7 +75,7 @@ class ExtendedPersistence(DiagramFrames, BaseEstimator):
         return self
 
     def transform(self, X: object) -> Output:
-        """For each sample, a list of its four (k, 2) arrays, each by its first and then its second column."""
+        """For each sample, a list of its four (k, 2) arrays, each sorted by its first, then second column."""
         options = self._options()
         batch_job = partial(batch_diagrams, *options, range(4))
         return self._output(map_samples(partial(_one, *options), X, "auto", self.n_jobs, batch_job), True, X)

@@ -17,10 +17,10 @@ _RESOLUTION, _LEARNT_RANGE = [20, 20], [math.nan] * 4
 
 
 class PersistenceImage(Vectoriser):
-    """Persistence images (Adams and others, 2017). Stands in for `gudhi.representations.PersistenceImage`.
+    """Persistence images (Adams and others, 2017). Replaces `gudhi.representations.PersistenceImage`.
 
-    Each bar is a weighted normal density in the plane of births and lengths, and a pixel is their sum at one
-    point. The features run through the births for the least length, then for the next, and so on.
+    Each bar is a weighted Gaussian in the birth-persistence plane, and a pixel is their sum at one point.
+    The features are the rows of the image, from the lowest persistence to the highest.
 
     Parameters
     ----------
@@ -38,7 +38,7 @@ class PersistenceImage(Vectoriser):
     Attributes
     ----------
     im_range_fixed_ : ndarray
-        `im_range`, with what was learnt. With several dimensions, it is a list with one for each.
+        `im_range`, with the fitted limits. With several dimensions, it is a list with one for each.
 
     Examples
     --------

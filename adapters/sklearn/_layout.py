@@ -7,7 +7,7 @@ import numpy as np
 from mv_backend.adapters._arrays import Array
 
 
-def without_eldest(bars: Array) -> Array:
+def without_oldest(bars: Array) -> Array:
     """A diagram sorted by birth, less its first infinite bar: reduced homology in dimension 0."""
     return np.delete(bars, np.flatnonzero(bars[:, 1] == math.inf)[:1], axis=0)
 

@@ -19,7 +19,7 @@ from mv_backend.adapters.sklearn._base import (
     has_cell,
 )
 from mv_backend.adapters.sklearn._frames import Output
-from mv_backend.adapters.sklearn._layout import end_infinite_bars, largest_finite, padded, without_eldest
+from mv_backend.adapters.sklearn._layout import end_infinite_bars, largest_finite, padded, without_oldest
 from mv_backend.adapters.sklearn._samples import BatchJob, CoverChoice, Job, Spread
 from mv_backend.barcode.diagrams import bar_order, long_bars
 from mv_backend.complexes import Complex
@@ -49,7 +49,7 @@ class MayerVietorisPersistence(PersistenceTransformer):
     threshold : float
         The longest edge of a Rips complex, or the largest squared radius of an alpha complex.
     metric : str or callable
-        That of a point cloud. "precomputed" means the same as `input_type="distance matrix"`.
+        The metric of a point cloud. "precomputed" means the same as `input_type="distance matrix"`.
     homology_coeff_field : int
         A prime below 65,536.
     entries : (p, q) or sequence of (p, q), optional
@@ -60,21 +60,21 @@ class MayerVietorisPersistence(PersistenceTransformer):
         Lists of (k, 2) arrays, or giotto-tda's (samples, bars, 3) array. The last column of that is
         the dimension or, for a page, the entry's position in `entries`.
     infinite_bars : {"keep", "drop", "max"} or float
-        A number becomes their death. For "max" it is the threshold or, if there is none, the largest
-        finite value in the bars of the samples given to `fit`. Bars not born before it are dropped.
+        A number becomes the death of the infinite bars. "max" is the threshold or, if there is none, the
+        largest finite birth or death that `fit` saw. Infinite bars born at or after it are dropped.
     reduced_homology : bool
-        Whether to drop the eldest infinite bar of H0, or of the entry (0, 0).
+        Whether to drop the oldest infinite bar of H0, or of the entry (0, 0).
     cover : optional
         As in `mv_backend.persistence`, or a function that makes one from a sample. With `entries`,
         "auto" means four patches, so that the features do not depend on the machine. A Rips complex
         needs a `threshold` to be cut: without one it stays in one patch, and entries with p > 0 are empty.
     n_jobs : int, optional
-        As in joblib. The workers share out the samples or, if those are fewer, each sample's patches.
+        As in joblib. The samples are divided among the workers. If they are too few, each one is divided.
     min_persistence : float
-        Only the bars with death - birth above it are kept. Infinite bars are measured before they are ended.
+        Only the bars with death - birth above it are kept. This is applied before `infinite_bars`.
     box, periodic : optional
-        A periodic cell for all the clouds, as in `mv_backend.Alpha`. A sample that is an `ase.Atoms` brings
-        its own.
+        A periodic cell for all the clouds, as in `mv_backend.Alpha`. A sample that is an `ase.Atoms` uses
+        its own cell.
 
     Attributes
     ----------
@@ -212,7 +212,7 @@ class MayerVietorisPersistence(PersistenceTransformer):
         death = self._death_of_infinite_bars()
         for sample in samples:
             for k, degree in enumerate(degrees):
-                bars = without_eldest(sample[k]) if self.reduced_homology and degree == 0 else sample[k]
+                bars = without_oldest(sample[k]) if self.reduced_homology and degree == 0 else sample[k]
                 sample[k] = bars if death == math.inf else end_infinite_bars(bars, death)
         if self.output == "padded":
             return padded(samples, list(range(len(degrees))) if on_page else degrees)

@@ -50,7 +50,7 @@ class _Selector(TransformerMixin, BaseEstimator):
 
 
 class DimensionSelector(_Selector):
-    """One of each sample's diagrams. Stands in for `gudhi.representations.DimensionSelector`.
+    """One of each sample's diagrams. Replaces `gudhi.representations.DimensionSelector`.
 
     Parameters
     ----------
@@ -85,7 +85,7 @@ class DimensionSelector(_Selector):
 
 
 class DiagramSelector(_Selector):
-    """The finite bars, or the births of the others. Stands in for `gudhi.representations.DiagramSelector`.
+    """The finite bars, or the births of the infinite ones. Replaces `gudhi.representations.DiagramSelector`.
 
     Parameters
     ----------

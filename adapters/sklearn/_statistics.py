@@ -14,13 +14,13 @@ from mv_backend.inputs import as_floats, real_array
 class PersistenceStatistics(Vectoriser):
     """Counts of the bars, and the entropy, sum, mean, standard deviation and quantiles of their lengths.
 
-    `count` includes the endless bars, and `infinite_count` is of those alone. All else is of the finite bars,
-    and 0 if there are none. Bars of length zero are left out. It has no scale to tune.
+    `count` includes the infinite bars, and `infinite_count` counts only them. The other statistics describe
+    the finite bars, and are 0 if there are none. Bars of length zero are ignored. There is no scale to tune.
 
     Parameters
     ----------
     quantiles : sequence of floats
-        Their levels, from 0 for the shortest bar to 1 for the longest. They are interpolated as NumPy's are.
+        The quantiles to give, from 0 for the shortest bar to 1 for the longest, interpolated as in NumPy.
     infinite_bars, n_jobs : optional
         As in `Landscape`.
 
@@ -33,7 +33,7 @@ class PersistenceStatistics(Vectoriser):
     count infinite_count entropy length_sum length_mean length_std length_q50 length_q100
     """
 
-    _takes_endless = True
+    _takes_infinite = True
 
     def __init__(
         self,

@@ -14,16 +14,16 @@ from mv_backend.inputs import real_array
 
 
 class BettiCurve(CurveVectoriser):
-    """How many bars have birth ≤ x < death. Stands in for `gudhi.representations.BettiCurve`.
+    """How many bars have birth ≤ x < death. Replaces `gudhi.representations.BettiCurve`.
 
     Parameters
     ----------
     resolution : int or None
-        How many evenly spaced values of x to take. None takes -inf, and every end that `fit` sees.
+        How many evenly spaced values of x to take. None takes -inf, and each birth and death in `fit`.
     predefined_grid : array, optional
         The values of x themselves, in place of any others.
     sample_range, keep_endpoints, infinite_bars, n_jobs : optional
-        As in `Landscape`, whose attributes it has too. Endless bars count.
+        As in `Landscape`, whose attributes it has too. Infinite bars are counted.
 
     Examples
     --------
@@ -31,7 +31,7 @@ class BettiCurve(CurveVectoriser):
     array([[1, 2, 2, 1]])
     """
 
-    _takes_endless = True
+    _takes_infinite = True
 
     def __init__(
         self,
@@ -72,7 +72,7 @@ class BettiCurve(CurveVectoriser):
 
 
 class Entropy(CurveVectoriser):
-    """The entropy of the bars' lengths, in nats. Stands in for `gudhi.representations.Entropy`.
+    """The entropy of the bars' lengths, in nats. Replaces `gudhi.representations.Entropy`.
 
     Parameters
     ----------

@@ -12,9 +12,10 @@ from mv_backend.inputs.scalars import check_integer
 
 
 class Landscape(CurveVectoriser):
-    """Persistence landscapes (Bubenik, 2015). Stands in for `gudhi.representations.Landscape`.
+    """Persistence landscapes (Bubenik, 2015). Replaces `gudhi.representations.Landscape`.
 
-    A bar's tent is √2 times the distance to its nearer end. The k-th landscape is the k-th highest tent.
+    A bar's tent function is √2 max(0, min(x - birth, death - x)). The k-th landscape at x is the k-th
+    largest of those values.
 
     Parameters
     ----------
@@ -23,22 +24,22 @@ class Landscape(CurveVectoriser):
     resolution : int
         How many evenly spaced values each is sampled at.
     sample_range : pair of floats
-        The first and the last of those. `fit` replaces NaN with the earliest birth or the latest death.
+        The range of those values. `fit` replaces NaN with the earliest birth or the latest death.
     keep_endpoints : bool
-        Whether an end that was learnt is itself sampled.
+        Whether the grid includes an endpoint of the range that `fit` chose.
     infinite_bars : {"keep", "drop", "max"} or float
-        A number becomes the death of the endless bars, and those not born before it go. "max" is the
-        largest finite value that `fit` saw in any dimension. Otherwise endless bars are left out, except
+        A number becomes the death of the infinite bars, and drops those born at or after it. "max" is the
+        largest finite value that `fit` saw in any dimension. Otherwise infinite bars are ignored, except
         that under "keep" they count in `BettiCurve` and in the counts of `PersistenceStatistics`.
     n_jobs : int, optional
-        As in joblib. The workers are threads, which share out the samples.
+        As in joblib. The samples are divided among threads.
 
     Attributes
     ----------
     grid_ : ndarray
         The values that are sampled. With several dimensions, this and the next are lists with one for each.
     sample_range_fixed_ : ndarray
-        `sample_range`, with what was learnt.
+        `sample_range`, with the fitted limits.
     diagram_names_ : list of str
         The name of each of a sample's diagrams.
 
@@ -80,7 +81,7 @@ class Landscape(CurveVectoriser):
 
 
 class Silhouette(CurveVectoriser):
-    """The weighted mean of the tents (Chazal and others, 2014). Stands in for GUDHI's `Silhouette`.
+    """The weighted mean of the tent functions (Chazal and others, 2014). Replaces GUDHI's `Silhouette`.
 
     Parameters
     ----------

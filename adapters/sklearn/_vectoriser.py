@@ -30,8 +30,8 @@ Self = TypeVar("Self", bound="Vectoriser")
 class Vectoriser(TransformerMixin, BaseEstimator):
     """Makes a row of features from each sample's diagrams, one dimension after another."""
 
-    #: Whether the bars that are still endless are passed on.
-    _takes_endless: ClassVar[bool] = False
+    #: Whether the bars that are still infinite are passed on.
+    _takes_infinite: ClassVar[bool] = False
     # The defaults serve the pickles of GUDHI's own classes, which open as ours under the patch.
     infinite_bars: str | float = "keep"
     n_jobs: int | None = None
@@ -145,7 +145,7 @@ class Vectoriser(TransformerMixin, BaseEstimator):
         if rule not in (None, "keep", "drop"):
             death = self.infinity_value_ if rule == "max" else check_bound(rule, "infinite_bars")
             batch = batch if death == math.inf else vectors.ended(batch, death)
-        return batch if self._takes_endless and rule != "drop" else vectors.finite(batch)
+        return batch if self._takes_infinite and rule != "drop" else vectors.finite(batch)
 
     def __sklearn_is_fitted__(self) -> bool:
         needs = self._needs() + ["infinity_value_"] * (self.infinite_bars == "max")

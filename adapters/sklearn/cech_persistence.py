@@ -25,7 +25,7 @@ from mv_backend.methods.batches import Balls, Order, Wanted, batch_diagrams
 
 
 class CechPersistence(PersistenceTransformer):
-    """The Čech diagrams of many clouds. Stands in for `gudhi.sklearn.CechPersistence`.
+    """The Čech diagrams of many clouds. Replaces `gudhi.sklearn.CechPersistence`.
 
     Clouds with more than three coordinates need GUDHI.
 
@@ -34,11 +34,11 @@ class CechPersistence(PersistenceTransformer):
     homology_dimensions : int or list of int
         An int gives one diagram for each sample, and a list gives a list of them.
     precision : {"fast", "safe", "exact"}
-        That of GUDHI's geometry, in more than three dimensions. Otherwise the values are exact.
+        Passed to GUDHI in more than three dimensions. In up to three, the values are always exact.
     output_squared_values : bool
         Whether the bars are in squared radii rather than radii.
     threshold : float
-        The largest squared radius to keep, whatever the bars are in.
+        The largest squared radius to keep. It is squared even if the bars are in radii.
     homology_coeff_field : int
         A prime below 65,536.
     n_jobs, cover : optional
@@ -46,8 +46,8 @@ class CechPersistence(PersistenceTransformer):
     min_persistence : float
         Only the bars with death - birth above it are kept, in the units of the output.
     box, periodic : optional
-        A periodic cell for all the clouds, as in `mv_backend.Alpha`. A sample that is an `ase.Atoms` brings
-        its own.
+        A periodic cell for all the clouds, as in `mv_backend.Alpha`. A sample that is an `ase.Atoms` uses
+        its own cell.
 
     Examples
     --------
@@ -105,7 +105,7 @@ class CechPersistence(PersistenceTransformer):
 
 
 class WeightedCechPersistence(CechPersistence):
-    """Stands in for `gudhi.sklearn.WeightedCechPersistence`.
+    """Replaces `gudhi.sklearn.WeightedCechPersistence`.
 
     It is `CechPersistence` for clouds whose last column holds the points' weights. Its values may be
     negative, so they are squared radii by default.

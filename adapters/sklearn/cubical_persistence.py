@@ -16,14 +16,14 @@ from mv_backend.methods.batches import Arrays, Order, Samples, Wanted, batch_dia
 
 
 class CubicalPersistence(PersistenceTransformer):
-    """The cubical diagrams of many arrays. Stands in for `gudhi.sklearn.CubicalPersistence`.
+    """The cubical diagrams of many arrays. Replaces `gudhi.sklearn.CubicalPersistence`.
 
     Parameters
     ----------
     homology_dimensions : int or list of int
         An int gives one diagram for each sample, and a list gives a list of them.
     input_type : {"top_dimensional_cells", "vertices"}
-        The cells that a sample's entries are the values of.
+        Which cells carry the pixel values.
     homology_coeff_field : int
         A prime below 65,536.
     min_persistence : float

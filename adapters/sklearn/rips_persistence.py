@@ -47,7 +47,7 @@ _TABLES = {
 
 
 class RipsPersistence(PersistenceTransformer):
-    """The Rips diagrams of many samples. Stands in for `gudhi.sklearn.RipsPersistence`.
+    """The Rips diagrams of many samples. Replaces `gudhi.sklearn.RipsPersistence`.
 
     Parameters
     ----------
@@ -58,18 +58,18 @@ class RipsPersistence(PersistenceTransformer):
     input_type : {"point cloud", "full distance matrix", "lower distance matrix", "distance coo_matrix"}
         What a sample is. Of a dense matrix, the strict lower triangle is read.
     num_collapses : int or "auto"
-        Has no effect: the engine needs no edge collapse.
+        Accepted and ignored: no edge collapse is needed.
     homology_coeff_field : int
         A prime below 65,536.
     n_jobs : int, optional
-        As in joblib. The workers share out the samples or, if those are fewer, each sample's patches.
+        As in joblib. The samples are divided among the workers. If they are too few, each one is divided.
     cover : optional
         As in `mv_backend.persistence`, or a function that makes one from a sample.
     min_persistence : float
         Only the bars with death - birth above it are kept.
     box, periodic : optional
-        A periodic cell for all the clouds, as in `mv_backend.Rips`. A sample that is an `ase.Atoms` brings
-        its own.
+        A periodic cell for all the clouds, as in `mv_backend.Rips`. A sample that is an `ase.Atoms` uses
+        its own cell.
 
     Examples
     --------

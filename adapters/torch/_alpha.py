@@ -30,13 +30,13 @@ class AlphaLayer(PersistenceLayer):
         The highest dimension of homology.
     max_alpha_square, box, periodic
         As in `mv_backend.Alpha`. The bars are differentiable in a box that is a tensor. A sample that is an
-        `ase.Atoms` brings its own cell.
+        `ase.Atoms` uses its own cell.
     weights : Tensor, optional
         Of shape (points,) for all the samples, or (samples, points). The bars are differentiable in them
         too, and a `torch.nn.Parameter` becomes one of the layer's. Fixed weights become a buffer. They may
         also come with the batch.
     field, min_persistence, n_jobs
-        As in `mv_backend.persistence`. The workers share out the samples.
+        As in `mv_backend.persistence`. The samples are divided among the workers.
 
     Examples
     --------

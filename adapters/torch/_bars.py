@@ -18,7 +18,7 @@ class _Columns(NamedTuple):
 
 
 class Bars(_Columns):
-    """The bars of a batch. Rows go by sample, dimension, birth and death.
+    """The bars of a batch, sorted by sample, dimension, birth and death.
 
     It is a named tuple of `bars`, `dimension` and `sample`. One that is made from those three alone has None
     for the other attributes.
@@ -26,7 +26,7 @@ class Bars(_Columns):
     Attributes
     ----------
     bars : Tensor of shape (k, 2)
-        Differentiable, in the input's dtype and on its device. A bar that never ends has death ``inf``.
+        Differentiable, in the input's dtype and on its device. An infinite bar has the death ``inf``.
     dimension, sample : Tensor of shape (k,)
         int64, on the same device.
     n_samples, max_dim : int
@@ -57,7 +57,7 @@ class Bars(_Columns):
 
         A cell is the coordinates of an array's entry, a lower star's vertex, the vertices of an alpha
         simplex, or the two ends of a Rips edge. A Rips vertex is given twice, as on the diagonal of the
-        distances. A death that never comes is all -1.
+        distances. The death cell of an infinite bar is all -1.
         """
         if callable(self._critical):  # Most steps of training never ask.
             self._critical = self._critical()
@@ -65,7 +65,7 @@ class Bars(_Columns):
 
     @eager
     def finite(self) -> "Bars":
-        """The bars with two finite ends, which are those that a loss on lengths can use."""
+        """The bars whose birth and death are both finite, as a loss on persistence needs."""
         births, deaths = self.bars.detach().unbind(1)
         kept = ((births > -math.inf) & (deaths < math.inf)).nonzero()[:, 0]
         cells = self._critical
@@ -86,7 +86,7 @@ class Bars(_Columns):
 
     @classmethod
     def cat(cls, parts: Sequence["Bars"]) -> "Bars":
-        """Several batches as one, with their samples numbered on, as by `default_collate`."""
+        """Several batches as one, with their samples renumbered consecutively, as by `default_collate`."""
         bars, dimension, sample = map(torch.cat, zip(*parts, strict=True))
         return _renumbered(bars, dimension, sample, parts)
 

@@ -20,7 +20,7 @@ from mv_backend.methods.batches import map_each
 class BettiMatchingLoss(Loss):
     """The loss of `mv_backend.betti_matching`, for each sample and channel of a segmentation.
 
-    It draws matched bars together, and shortens the others. Add it to a loss on the pixels.
+    It pulls matched bars together, and shortens the unmatched ones. Add it to a pixelwise loss.
 
     Parameters
     ----------
@@ -29,7 +29,7 @@ class BettiMatchingLoss(Loss):
     reduction : {"mean", "sum", "none"}
         Over the samples and channels. "none" gives a tensor of shape (samples, channels).
     n_jobs : int, optional
-        As in joblib. The workers share out the samples and channels.
+        As in joblib. The samples and channels are divided among the workers.
 
     Examples
     --------

@@ -39,7 +39,7 @@ def as_floats(given: Any, name: str, masked: float | None = None) -> Tensor:
 
 
 def float_type(integers: torch.dtype, device: torch.device) -> torch.dtype:
-    """A bar that never ends needs a float. Accelerators are slow in float64, or lack it."""
+    """An infinite bar needs a float. Accelerators are slow in float64, or lack it."""
     return torch.float64 if integers.itemsize > 2 and device.type == "cpu" else torch.float32
 
 
@@ -53,7 +53,7 @@ def in_float64(value: object) -> Tensor:
 
 
 def narrowed(exact: Tensor, dtype: torch.dtype) -> Tensor:
-    """Ends of bars in a shorter type. A finite one that became infinite would pass for an endless bar."""
+    """Ends of bars in a shorter type. A finite one that became infinite would pass for an infinite bar."""
     short = exact.to(dtype)
     if dtype != exact.dtype and (lost := short.isinf() & exact.isfinite()).any():
         raise ValueError(

@@ -45,15 +45,15 @@ class PersistenceLayer(EagerModule):
 
     def _output(self, ends: Tensor, found: Located, count: int, cells: Callable[[Located], Ints]) -> Bars:
         """The bars whose finite ends are `ends`. `cells` turns their places into their critical cells."""
-        device, is_endless = ends.device, found.bars == math.inf
-        endless = torch.from_numpy(np.flatnonzero(is_endless)).to(device)
-        bars = ends.reshape(-1).index_fill(0, endless, math.inf).view(-1, 2)
+        device, is_infinite = ends.device, found.bars == math.inf
+        infinite = torch.from_numpy(np.flatnonzero(is_infinite)).to(device)
+        bars = ends.reshape(-1).index_fill(0, infinite, math.inf).view(-1, 2)
         dimension, sample = (
             torch.from_numpy(column).to(device) for column in (found.dimension, found.sample)
         )
 
         def critical() -> Tensor:
-            return torch.from_numpy(np.where(is_endless[..., None], -1, cells(found).astype(np.int64))).to(
+            return torch.from_numpy(np.where(is_infinite[..., None], -1, cells(found).astype(np.int64))).to(
                 device
             )
 

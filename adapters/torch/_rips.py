@@ -44,13 +44,13 @@ class RipsLayer(PersistenceLayer):
         "sqeuclidean", "cityblock", "chebyshev", "minkowski", "cosine", "correlation", "canberra",
         "braycurtis", "haversine", "seuclidean" or "mahalanobis". Or a function of two points, as tensors.
     box, periodic
-        As in `mv_backend.Rips`. A sample that is an `ase.Atoms` brings its own cell. The bars are
+        As in `mv_backend.Rips`. A sample that is an `ase.Atoms` uses its own cell. The bars are
         differentiable in a box that is a tensor.
     metric_params
         As in `mv_backend.Rips`. The bars are differentiable in those that are tensors. The layer holds such
         a parameter `w` of the metric as ``metric_w``, which is a buffer unless it is a `torch.nn.Parameter`.
     field, min_persistence, n_jobs
-        As in `mv_backend.persistence`. The workers share out the samples.
+        As in `mv_backend.persistence`. The samples are divided among the workers.
 
     Examples
     --------

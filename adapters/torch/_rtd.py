@@ -25,7 +25,7 @@ class RTDLoss(Loss):
     reduction : {"mean", "sum", "none"}
         Over the leading axes, such as samples and channels.
     n_jobs : int, optional
-        As in joblib. The workers share out the samples.
+        As in joblib. The samples are divided among the workers.
 
     Examples
     --------

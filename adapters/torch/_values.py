@@ -32,7 +32,7 @@ class CubicalLayer(PersistenceLayer):
     superlevel : bool
         As in `mv_backend.Cubical`.
     field, min_persistence, n_jobs
-        As in `mv_backend.persistence`. The workers share out the samples.
+        As in `mv_backend.persistence`. The samples are divided among the workers.
 
     Examples
     --------
@@ -85,7 +85,7 @@ class LowerStarLayer(PersistenceLayer):
     superlevel : bool
         As in `mv_backend.LowerStar`.
     field, min_persistence, n_jobs
-        As in `mv_backend.persistence`. The workers share out the samples.
+        As in `mv_backend.persistence`. The samples are divided among the workers.
 
     Examples
     --------

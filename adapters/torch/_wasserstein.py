@@ -32,13 +32,13 @@ class WassersteinLoss(Loss):
     order, internal_p : float
         As in `mv_backend.wasserstein`.
     dimensions : int or sequence of int, optional
-        Those that count. By default, all that were computed.
+        The homology dimensions to sum over. By default, all that were computed.
     layer : torch.nn.Module, optional
         With a layer, the loss takes its inputs in place of its outputs, in shape (samples, channels, ...).
     reduction : {"mean", "sum", "none"}
         Over the samples, and with a layer over the channels too.
     n_jobs : int, optional
-        As in joblib. The workers share out the pairs of diagrams.
+        As in joblib. The pairs of diagrams are divided among the workers.
 
     Examples
     --------
@@ -169,7 +169,7 @@ def _pairs(order: float, norm: float, sample: object, n_jobs: int | None, progre
         distance, pairs = wasserstein(a, b, order, norm, matching=True)
         if distance == math.inf:
             raise ValueError(
-                "two diagrams have unequal numbers of endless bars, so their distance is inf and has no "
+                "two diagrams have unequal numbers of infinite bars, so their distance is inf and has no "
                 "gradient; pass the `finite()` bars of both"
             )
         found.append(

@@ -29,18 +29,18 @@ def wasserstein(
 ) -> float | tuple[float, Ints]:
     """The exact Wasserstein distance between two diagrams.
 
-    Each bar is paired with one of the other diagram, or goes to the diagonal. The distance is the least
-    `order`-norm of the lengths of those moves. Bars with an infinite end match only their own kind, and
-    unequal numbers of them give inf.
+    Each bar is matched to a bar of the other diagram, or to the diagonal. The distance is the smallest
+    `order`-norm of the costs of those pairs. An infinite bar is matched only to one that is infinite in the
+    same direction, and if the diagrams have different numbers of those, the distance is inf.
 
     Parameters
     ----------
     a, b : array_like of shape (k, 2)
         Births and deaths. Either may be empty.
     order : float
-        At least 1. With inf, only the longest move counts.
+        At least 1. With inf, only the largest cost counts.
     internal_p : float
-        The norm of the plane in which a move is measured: at least 1, or inf.
+        The norm of the plane that gives the cost of a pair: at least 1, or inf.
     matching : bool
         Whether to return an optimal matching too.
 
@@ -48,7 +48,7 @@ def wasserstein(
     -------
     distance : float
     pairs : ndarray of shape (k, 2)
-        Only with `matching`. It holds every row of `a` and of `b` once, and -1 for the diagonal.
+        Only with `matching`. Indices into `a` and `b`, with -1 for the diagonal. Each bar appears once.
 
     Examples
     --------
@@ -72,7 +72,7 @@ def bottleneck(a: ArrayLike, b: ArrayLike, matching: Literal[True]) -> tuple[flo
 @overload
 def bottleneck(a: ArrayLike, b: ArrayLike, matching: bool = ...) -> float | tuple[float, Ints]: ...
 def bottleneck(a: ArrayLike, b: ArrayLike, matching: bool = False) -> float | tuple[float, Ints]:
-    """The exact bottleneck distance: `wasserstein` with an infinite order and the largest-coordinate norm.
+    """The exact bottleneck distance: `wasserstein` with ``order=inf`` and ``internal_p=inf``.
 
     Examples
     --------
@@ -87,9 +87,9 @@ def sliced_wasserstein(
 ) -> float:
     """The sliced Wasserstein distance between two diagrams.
 
-    Each diagram gets the other's nearest points on the diagonal, and both are projected onto a line. The
-    distance is the mean, over some lines, of the summed gaps between the sorted projections. Bars with an
-    infinite end add what they do to `wasserstein` at order 1.
+    Each diagram is extended by the diagonal projections of the other's bars, and both are projected onto a
+    line. The distance is the mean, over the lines, of the 1-Wasserstein distance between those projections.
+    Infinite bars contribute as they do to `wasserstein` at order 1.
 
     Parameters
     ----------

@@ -41,7 +41,7 @@ def pairwise_distances(
     n_jobs : int, optional
         As in joblib, whose configured backend is used, or else threads. The values do not depend on it.
     progress : "auto" or bool
-        Whether to show a bar; "auto" does for long work in a terminal or notebook.
+        Whether to show a progress bar; "auto" does so for long work in a terminal or notebook.
     **options
         As in the function with the metric's name, such as `order` and `internal_p`.
 

@@ -42,8 +42,8 @@ def betti_matching(
 ) -> BettiMatching:
     """Match the bars of two images by where they lie, as a score or a loss for segmentation.
 
-    Values lie on vertices, so only neighbours along an axis connect, and the field is F2. The component that
-    never ends is left out. The matches are those of the authors' Betti-Matching-3D, ties included.
+    Values lie on vertices, so only neighbours along an axis connect, and the field is F2. The infinite bar
+    of H0 is ignored. The matches are those of the authors' Betti-Matching-3D, ties included.
 
     Parameters
     ----------

@@ -29,11 +29,11 @@ class Scaled(NamedTuple):
 
 
 def rtd(x: object, y: object, *, n_jobs: int | None = None) -> float:
-    """How much two embeddings of the same items differ in their clusters, at all scales.
+    """The representation topology divergence: how differently two embeddings cluster the same items.
 
     Each matrix of Euclidean distances is divided by the 0.9-quantile of its entries, which gives A and B. The
-    divergence is the total length of H1 for the Rips complex of ``[[0, A], [A, min(A, B)]]``, in the mean of
-    both orders. It is 0 for clouds that differ by a rigid motion and a scale.
+    divergence is the total persistence of H1 for the Rips complex of ``[[0, A], [A, min(A, B)]]``, averaged
+    with the same for A and B swapped. It is 0 for clouds that differ by a rigid motion and a scale.
 
     Parameters
     ----------

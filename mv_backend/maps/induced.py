@@ -27,7 +27,7 @@ from .waves import sweep_both
 
 
 class InducedMap:
-    """The map from the persistent homology of one complex to that of another, in which it lies.
+    """The map from the persistent homology of one complex to that of another, which contains it.
 
     ``f[d]`` is the `barcode.Morphism` in dimension d. Its columns are the rows of the domain's diagram, and
     its rows those of the codomain's. The bases are the cycles that the two results give.
@@ -74,7 +74,7 @@ class InducedMap:
 
     @cached_property
     def image(self) -> list[Floats]:
-        """For each dimension, the (k, 2) bars of the classes that the domain has and the codomain keeps."""
+        """For each dimension, the (k, 2) bars of the domain's classes that are non-zero in the codomain."""
         return [paired.image() for paired in self._paired]
 
     @cached_property
@@ -90,8 +90,8 @@ class InducedMap:
     def matching(self, d: int) -> Ints:
         """For each bar of ``image[d]``, a row of the domain's diagram and a row of the codomain's.
 
-        The first bar has its birth, and the second its death. Among equal births or deaths, longer bars
-        are matched first, as in the induced matching of Bauer and Lesnick.
+        The domain's bar has the same birth, and the codomain's bar the same death. Among equal births or
+        deaths, longer bars are matched first, as in the induced matching of Bauer and Lesnick.
         """
         f = self[d]
         return induced_matching(f.domain.bars, self._paired[d].image(), f.codomain.bars)
@@ -116,13 +116,13 @@ def induced_map(
     progress: bool | str = "auto",
     memory_limit: float | None = None,
 ) -> InducedMap:
-    """Compute the map between the barcodes of a complex and of one that holds it, patch by patch.
+    """Compute the map between the barcodes of two complexes that the inclusion of `a` in `b` induces.
 
     Parameters
     ----------
     a, b : Cubical, LowerStar, Simplicial, Rips or a GUDHI complex
-        Each cell of `a` must be in `b` by the time that it enters: two arrays or lower stars with a ≥ b,
-        two metrics on the same points, a subcomplex, or some of the points.
+        Each cell of `a` must be in `b`, with the same or a lower filtration value. Examples are two arrays or
+        lower stars with a ≥ b, two metrics on the same points, a subcomplex, and a subset of the points.
     max_dim, cover, field, n_jobs, progress, memory_limit
         As in `persistence`. The cover is one of `b`.
     vertices : array of int, optional

@@ -12,8 +12,8 @@ from mv_backend.stored import register
 class BettiMatching:
     """The finite bars of a prediction and of its label, matched by where they lie.
 
-    Each list has an array for each dimension below the number of axes. Rows go by birth and then death, for
-    matched bars by those of the prediction.
+    Each list has an array for each dimension below the number of axes. Rows are sorted by birth and
+    then death; matched pairs are sorted by the prediction's bar.
 
     Attributes
     ----------
@@ -22,10 +22,10 @@ class BettiMatching:
     unmatched_prediction, unmatched_label : list of arrays of shape (k, 2)
         The other bars.
     matched_entries, unmatched_prediction_entries, unmatched_label_entries : list of arrays
-        Of the same shapes. For each end of a bar, the index of the entry that it comes from in the flattened
+        Of the same shapes. The birth pixel and the death pixel of each bar, as indices into the flattened
         array. ``np.unravel_index(entries, shape)`` gives the coordinates.
     shape : tuple of int
-        That of the two arrays.
+        The shape of the two arrays.
     """
 
     matched: list[Floats]

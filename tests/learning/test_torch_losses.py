@@ -137,7 +137,7 @@ def test_bad_input():
         (lambda: WassersteinLoss()(layer(x), layer(y[[0, 1, 1]])), "2 samples and target 3"),
         (lambda: WassersteinLoss()(layer(x), CubicalLayer(0)(y)), "choose with dimensions="),
         (lambda: WassersteinLoss(dimensions=2)(layer(x), layer(y)), "dimension 2 was not computed"),
-        (lambda: WassersteinLoss()(layer(x), layer(y).finite()), "sample 0: .* endless bars"),
+        (lambda: WassersteinLoss()(layer(x), layer(y).finite()), "sample 0: .* infinite bars"),
     ]:
         with pytest.raises(ValueError, match=message):
             call()

@@ -17,7 +17,7 @@ _TENT_SLOPE = math.sqrt(2)
 
 
 def betti_curves(batch: Batch, grid: Floats, n_jobs: int | None = None) -> Ints:
-    """How many bars are present at each value. They may be endless.
+    """How many bars are present at each value. They may be infinite.
 
     Examples
     --------

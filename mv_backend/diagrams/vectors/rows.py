@@ -57,6 +57,6 @@ def shares(values: Floats, offsets: Ints) -> Floats:
     with np.errstate(over="ignore"):
         totals = reduce_each(np.add, values, offsets)
     if np.isinf(totals).any() and np.isfinite(values).all():
-        return shares(values * 2.0**-64, offsets)  # Some programs end endless bars at the largest float.
+        return shares(values * 2.0**-64, offsets)  # Some programs end infinite bars at the largest float.
     totals[totals == 0] = np.inf
     return values / totals.repeat(offsets[1:] - offsets[:-1])

@@ -26,7 +26,7 @@ def finite(batch: Batch) -> Batch:
 
 
 def ended(batch: Batch, death: float) -> Batch:
-    """The same diagrams, in which the endless bars die at `death`. One that is not born before it goes."""
-    bars, is_endless = batch.bars.copy(), batch.bars[:, 1] == math.inf
-    bars[is_endless, 1] = death
-    return Batch(bars, batch.offsets).select(~is_endless | (bars[:, 0] < death))
+    """The same diagrams, in which the infinite bars die at `death`. One that is not born before it goes."""
+    bars, is_infinite = batch.bars.copy(), batch.bars[:, 1] == math.inf
+    bars[is_infinite, 1] = death
+    return Batch(bars, batch.offsets).select(~is_infinite | (bars[:, 0] < death))

@@ -27,7 +27,7 @@ def entropies(batch: Batch) -> Floats:
 def statistics(batch: Batch, levels: Floats, n_jobs: int | None = None) -> Floats:
     """The `STATISTICS` of each diagram, and then the quantiles of its lengths at these `levels`.
 
-    An endless bar is only counted, and one of length zero is no bar. A statistic of no lengths is 0.
+    An infinite bar is only counted, and one of length zero is no bar. A statistic of no lengths is 0.
 
     Examples
     --------
