@@ -19,7 +19,7 @@ nav:
       - Inputs, thresholds and covers: guide.md
       - Switching from other libraries: switching.md
       - Rips with no threshold: rips.md
-      - Clouds at all scales: all-scales.md
+      - Large point clouds without a threshold: all-scales.md
       - Outliers and landmarks: outliers.md
       - Alpha complexes: alpha.md
       - Crystals and periodic cells: periodic.md
@@ -36,9 +36,17 @@ nav:
       - Performance: performance.md
       - API reference: api.md
   - For contributors:
-      - Architecture: architecture.md
+      - Architecture: contributing/architecture.md
+      - The Mayer-Vietoris method: contributing/mayer-vietoris.md
+      - Reducing one complex: contributing/reduction.md
+      - Tasks and workers: contributing/parallel.md
+      - The dense method: contributing/dense.md
+      - The all-scales method: contributing/all-scales.md
+      - Alpha complexes and periodic cells: contributing/alpha.md
+      - Tight cycles: contributing/cycles.md
       - Distances and vectors: contributing/distances.md
       - Maps and Betti matching: contributing/maps.md
+      - The stored format: contributing/stored.md
 
 exclude_docs: |
   *.py

@@ -1,7 +1,7 @@
 """A SIMULATION of a Dask cluster with many workers, from tasks that really ran on this machine.
 
 Usage: simulate.py [POINTS_IN_SPACE [PATCHES [POINTS_IN_THE_PLANE]]], by default 2e6, 256 and 1e9. The method
-and its assumptions are in docs/scale.md. Needs Linux.
+and its assumptions are in docs/performance.md. Needs Linux.
 """
 
 import heapq

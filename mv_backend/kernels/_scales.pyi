@@ -1,4 +1,6 @@
-"""The kernels of docs/all-scales.md. Points are numbered in tree order, and an edge is an ascending pair.
+"""The kernels of docs/contributing/all-scales.md.
+
+Points are numbered in tree order, and an edge is an ascending pair.
 
 Work is counted in steps of the searches, and given in the units of `Load.work`.
 """

@@ -1,7 +1,7 @@
 """The stored format: a public object pickles as ``restore(version, kind, fields)``.
 
 Pickles name `mv_backend.stored.restore`, so that function never moves. Each layer states the fields of
-its own classes with `register`, in its module `pickles`. docs/stored.md lists them.
+its own classes with `register`, in its module `pickles`. See docs/contributing/stored.md.
 """
 
 import importlib

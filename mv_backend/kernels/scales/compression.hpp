@@ -1,4 +1,4 @@
-// Rewrites a cocycle as a few large blocks. docs/all-scales.md shows why the bars stay the same.
+// Rewrites a cocycle as a few large blocks. docs/contributing/all-scales.md shows why that is exact.
 #pragma once
 
 #include "scales/block_writer.hpp"

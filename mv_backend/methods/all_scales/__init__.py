@@ -1,4 +1,4 @@
-"""H0 and H1 of a Euclidean cloud of low intrinsic dimension, by the tree of docs/all-scales.md."""
+"""H0 and H1 of a Euclidean cloud of low intrinsic dimension. See docs/contributing/all-scales.md."""
 
 from .method import AllScales
 
