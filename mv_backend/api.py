@@ -25,33 +25,35 @@ def persistence(
     min_persistence: float = 0.0,
     cache: CacheLike = None,
 ) -> PersistenceResult:
-    """Compute persistence diagrams, patch by patch. They depend on neither the cover nor the workers.
+    """Compute the persistence diagrams of a complex. They depend on neither the cover nor the workers.
 
     Parameters
     ----------
-    complex : Rips, Cubical, Simplicial or Alpha
+    complex : Rips, Cubical, Simplicial, LowerStar or Alpha
         Or a GUDHI ``SimplexTree``, ``CubicalComplex`` or ``PeriodicCubicalComplex``.
     max_dim : int
         The highest dimension of homology.
     cover : "auto", int, list of arrays, or Mapper graph
-        A number of patches, or each patch's vertices: rows of the points, indices into the flattened
-        array, or the labels of an explicit complex. A patch of an explicit complex may also be a list of
-        simplices, which brings their faces. Patches that miss a vertex or cell are grown.
+        How to split the data into overlapping patches. Give a number of patches, or each patch's vertices:
+        indices of points, indices into the flattened array, or the labels of a simplicial complex. A patch of
+        a simplicial complex may also be a list of simplices, and then includes their faces. Patches are
+        enlarged if they miss a vertex or a cell.
     field : int
         A prime below 65,536.
     n_jobs : int, optional
-        As in joblib, whose ``parallel_config`` also chooses the backend. Threads are preferred.
+        The number of workers, as in joblib, whose ``parallel_config`` also chooses the backend. Threads are
+        preferred.
     progress : "auto" or bool
-        "auto" shows a bar for long work in a terminal or notebook.
+        "auto" shows a progress bar for a long computation in a terminal or a notebook.
     memory_limit : int, optional
-        The bytes that the patches in progress are estimated to take together, or on a cluster for each
-        worker. The input, the cover, the gluing and the bars come on top. By default half of what is free.
-        A method that needs no cover keeps within twice this, or stops.
+        A bound on the estimated bytes of the patches that are being reduced at one time; on a cluster, for
+        each worker. It does not count the input, the cover, the merging of the patches or the bars. The
+        default is half of the free memory. A method that uses no cover stays within twice this, or stops.
     min_persistence : float
-        Only the bars with death - birth above it are kept. The workers drop the others.
+        Only the bars with death - birth above this are kept. The others are dropped early, to save memory.
     cache : folder or joblib.Memory, optional
-        Where the tasks' results are kept. A task whose piece and inbox are unchanged is not run again, so
-        a killed run resumes, and an edit of the input costs only what it touches.
+        Where intermediate results are saved. A run that was killed then resumes, and after an edit of the
+        input only the patches that changed are computed again.
 
     Returns
     -------
@@ -60,7 +62,7 @@ def persistence(
     Raises
     ------
     TooLargeError
-        If the job is not expected to fit in memory, or is found not to.
+        If the computation is not expected to fit in memory, or turns out not to fit.
 
     Examples
     --------
@@ -84,8 +86,8 @@ def spectral_sequence(
     """Compute the Mayer-Vietoris spectral sequence of a covered complex.
 
     Each argument means what it does in `persistence`, but the order differs: here `cover` comes second
-    and `max_dim` third. Pages depend on the cover, so there is a warning if it had to be grown, or if
-    a number of patches could not be cut.
+    and `max_dim` third. Pages depend on the cover, so there is a warning if it had to be enlarged, or if a
+    number of patches was given and the complex could not be split.
 
     Returns
     -------
@@ -137,7 +139,7 @@ def estimate(
     min_persistence: float = 0.0,
     cache: CacheLike = None,
 ) -> Estimate:
-    """Say what `persistence` would need for the same arguments, from small samples of the input.
+    """Predict the time and memory of `persistence` for the same arguments, from samples of the input.
 
     Returns
     -------

@@ -39,7 +39,8 @@ def extended_persistence(
 ) -> ExtendedDiagrams:
     """The extended persistence of the values on the vertices of a graph or a mesh. Every bar is finite.
 
-    The vertices enter by rising value. Then they are divided out, by falling value.
+    The filtration first goes up through the sublevel sets. It then takes homology relative to the superlevel
+    sets, from the highest value down.
 
     Parameters
     ----------
@@ -50,7 +51,7 @@ def extended_persistence(
     field, n_jobs, progress
         As in `persistence`.
     min_persistence : float
-        Only the bars whose ends differ by more than this are kept.
+        Only the bars whose birth and death differ by more than this are kept.
 
     Returns
     -------

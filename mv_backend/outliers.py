@@ -28,7 +28,8 @@ def dtm(
     """Each point's distance to measure: the weights of GUDHI's ``DTMRipsComplex``, for `Rips`.
 
     It is the q-th root of the mean q-th power of the distances to the `k` nearest points, of which the point
-    itself is one (Chazal, Cohen-Steiner and Mérigot). An outlier has a large one, and so enters late.
+    itself is one (Chazal, Cohen-Steiner and Mérigot). An outlier gets a large weight, and so enters the
+    filtration late.
 
     Parameters
     ----------
@@ -37,9 +38,9 @@ def dtm(
     k : int
         From 1, which gives zeros, to the number of points.
     q : float
-        A positive order.
+        A positive exponent.
     n_jobs : int, optional
-        The threads that search a Euclidean cloud.
+        The number of threads for the neighbour search among Euclidean points.
 
     Returns
     -------
@@ -77,7 +78,7 @@ def landmarks(
     metric: MetricLike = "euclidean",
     metric_params: Mapping[str, object] | None = None,
 ) -> tuple[Ints, float]:
-    """A farthest-point sample: it starts at row 0, and takes each time the point farthest from those it has.
+    """A farthest-point sample. It starts at point 0, and repeatedly adds the point farthest from the sample.
 
     Parameters
     ----------
@@ -89,10 +90,10 @@ def landmarks(
     Returns
     -------
     rows : ndarray of shape (count,)
-        In the order in which they were taken. Of points that are equally far, the first is taken.
+        The indices of the sample, in the order in which they were taken. Ties go to the lowest index.
     radius : float
         The largest distance from a point to the sample. The sample's Rips diagrams are within twice this
-        of the cloud's, in the bottleneck distance.
+        of those of all the points, in the bottleneck distance.
 
     Examples
     --------

@@ -44,7 +44,7 @@ class BarcodeBasis:
         return self.bars[:, 1]
 
     def alive(self, value: float) -> Ints:
-        """The indices of the bars that hold `value`: a basis of the vector space at that value."""
+        """The indices of the bars that contain `value`: a basis of the vector space at that value."""
         value = check_bound(value, "value")
         # The pointwise basis of Section 3.1.
         return np.flatnonzero((self.births <= value) & (value < self.deaths))

@@ -48,7 +48,7 @@ def quotient(numerator: Morphism, denominator: Morphism) -> Subquotient:
 
 
 def homology(differentials: Iterable[Morphism]) -> list[Subquotient]:
-    """The homology of a chain ``V_0 <- V_1 <- ... <- V_n`` of persistence modules.
+    """The homology of a chain complex ``V_0 <- V_1 <- ... <- V_n`` of persistence modules.
 
     Parameters
     ----------

@@ -18,7 +18,7 @@ SMALL_WORK = 100_000
 
 
 class TooLargeError(MemoryError, ValueError):
-    """A job was refused because it is not expected to fit, or was stopped because it did not."""
+    """A computation is not expected to fit in memory or within a size limit, or turned out not to fit."""
 
     #: The patches, cells and bytes that had been estimated when the job was refused.
     figures: tuple[int, float, float] = (0, 0, 0)
@@ -64,7 +64,7 @@ class Cover(Sequence[Ints]):
     Attributes
     ----------
     grown : bool
-        Whether the patches that were given missed a vertex or a cell, and were grown to hold it.
+        Whether the patches that were given missed a vertex or a cell, and were enlarged to contain it.
     """
 
     #: The cuts that made the patches, where they are known. They guide the gluing, and are not pickled.

@@ -19,7 +19,7 @@ BYTES_PER_SHARED_VERTEX = 400
 
 
 class Nerve(Sequence[tuple[int, ...]]):
-    """The simplices of a cover's nerve, up to the dimension that the sweep needs.
+    """The simplices of a cover's nerve, up to the dimension that the computation needs.
 
     Attributes
     ----------

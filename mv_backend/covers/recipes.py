@@ -65,7 +65,7 @@ def lens_cover(lens: ArrayLike, n_intervals: int = 10, overlap: float = 0.25) ->
 def label_cover(labels: ArrayLike) -> list[Ints]:
     """Cover points by their clusters.
 
-    The patches do not overlap; as ``cover`` they are grown until they hold every cell.
+    The patches do not overlap; as ``cover`` they are enlarged until they contain every cell.
 
     Parameters
     ----------

@@ -56,7 +56,9 @@ def read_box(box: object, periodic: object, shape: tuple[int, ...]) -> Lattice |
         )
     sides = np.where(_read_flags(periodic, axes), cell, np.inf)
     if not (sides > 0).all():
-        raise ValueError(f"the sides of box must be positive, or inf on an open axis, not {cell.tolist()}")
+        raise ValueError(
+            f"the sides of box must be positive, or inf on a non-periodic axis, not {cell.tolist()}"
+        )
     return Lattice(sides) if (sides < np.inf).any() else None
 
 
@@ -99,7 +101,7 @@ def _reduced(rows: tuple[tuple[float, ...], ...]) -> Lattice:
     if np.abs(basis[-1]).max() > MOST_ASPECT * np.abs(basis[0]).max():
         raise ValueError(
             f"this skew cell is over {MOST_ASPECT:,.0f} times as long as it is wide; if its long axis is "
-            "empty space, mark that as open, as in periodic=(True, True, False)"
+            "empty space, mark that as non-periodic, as in periodic=(True, True, False)"
         )
     return SkewLattice(vectors, basis)
 

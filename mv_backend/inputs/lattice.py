@@ -151,7 +151,7 @@ class SkewLattice(Lattice):
                 return inside
             inside[rows] -= combined(np.floor(shares[rows]), self.basis)
         raise ValueError(
-            f"points[{rows[0]}] is too far along an open axis to have a place in this cell; "
+            f"points[{rows[0]}] is too far along a non-periodic axis to have a place in this cell; "
             "move the points nearer to the origin"
         )
 

@@ -7,25 +7,25 @@ from mv_backend.covers.cover import show_bytes
 
 @dataclass(frozen=True, repr=False)
 class Estimate:
-    """What a job is expected to need.
+    """The time and memory that a computation is expected to need.
 
     Attributes
     ----------
     patches : int
-        The patches of the cover.
+        The number of patches in the cover.
     nerve_simplices : int
-        The patches and their intersections; 0 if the job does not fit.
+        The number of patches and their intersections; 0 if the computation does not fit.
     cells : int
-        The cells that are stored, over all patches. Of a Rips complex these are the vertices and
-        edges, and in a dense one of high intrinsic dimension the critical simplices.
+        The number of cells that are stored, over all patches. For a Rips complex these are the vertices and
+        edges, and for a dense one of high intrinsic dimension the critical simplices.
     memory : int
-        The bytes at the peak, beyond the input.
+        The peak memory in bytes, not counting the input.
     fits : bool
-        Whether `persistence` would take the job on.
+        Whether `persistence` would run, and not raise `TooLargeError`.
     method : str or None
-        What would run, as in `PersistenceResult.method`; None if the job does not fit.
+        The method that would run, as in `PersistenceResult.method`; None if the computation does not fit.
     seconds : float or None
-        A rough time on a recent processor, with the job's workers; None if the job does not fit.
+        A rough time on a recent processor, with the given workers; None if the computation does not fit.
     """
 
     patches: int

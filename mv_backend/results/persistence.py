@@ -30,11 +30,11 @@ Cell = tuple[int, ...]
 
 
 class PersistenceResult:
-    """The diagrams of a complex, and where each of their bars lives.
+    """The diagrams of a complex, with the critical cells and the cycles of their bars.
 
-    Where a bar lives is found when it is asked for, by going back to the patches concerned. A pickle
-    holds the input, and computes the result again at the first such question. It leaves out an array
-    on disk, and then has the diagrams and the cover only.
+    Cells and cycles are computed when you ask for them. A pickle holds the input, and repeats the computation
+    at the first such request. An input on disk is not pickled, and the loaded result then has only the
+    diagrams and the cover.
 
     Attributes
     ----------
@@ -42,8 +42,8 @@ class PersistenceResult:
         For each dimension up to ``max_dim``, a (k, 2) float64 array of half-open bars, sorted by
         birth and then death.
     method : str
-        What found them: "sweep", "dense", "all-scales", "union-find" or "small". For a pickle of release
-        0.2.0 that had no sweep, it is "direct".
+        The method that ran: "sweep" (Mayer-Vietoris), "dense", "all-scales", "union-find" or "small". For a
+        pickle of release 0.2.0 that used no cover, it is "direct".
     max_dim, field : int
         The highest dimension of homology, and the prime.
     """
@@ -120,10 +120,10 @@ class PersistenceResult:
         return int(d)
 
     def critical(self, d: int) -> list[tuple[Cell, Cell | None]]:
-        """For each bar of ``diagrams[d]``, what has its birth as value, and what has its death.
+        """For each bar of ``diagrams[d]``, the cell at which it is born and the cell at which it dies.
 
-        That is an edge ``(u, v)`` or a vertex ``(v,)`` of a Rips complex, a simplex of any other
-        simplicial complex, or the index of an array's entry. The death is None for a bar that never ends.
+        A cell is an edge ``(u, v)`` or a vertex ``(v,)`` of a Rips complex, a simplex of any other simplicial
+        complex, or the index of a pixel. The second cell is None for an infinite bar.
 
         Examples
         --------
@@ -139,7 +139,7 @@ class PersistenceResult:
         """`critical` as one int64 array of shape (bars, 2, width), padded with -1.
 
         The width is 2 for a Rips complex, the number of axes for an array, and ``d + 2`` otherwise.
-        A death that never comes is all -1.
+        The death of an infinite bar is all -1.
 
         Examples
         --------
@@ -152,14 +152,14 @@ class PersistenceResult:
         return self.complex.critical_indices(self._locations.critical(d), d)
 
     def locality(self, d: int) -> list[tuple[int, ...]]:
-        """For each bar of ``diagrams[d]``, the patches that its cycle uses: just one, if one holds it."""
+        """For each bar of ``diagrams[d]``, the patches that its cycle uses; just one if one contains it."""
         return self._locations.locality(self._dimension(d))
 
     def cycle(self, d: int, i: int, tight: bool = False, at: float | None = None) -> list[tuple[Cell, int]]:
         """A cycle for ``diagrams[d][i]``, as (cell, coefficient) pairs.
 
-        It is present at the bar's birth and a boundary at its death, and at every value the cycles of
-        the living bars are a basis of homology.
+        It is present at the bar's birth and a boundary at its death, and at every value the cycles of the
+        bars that are alive form a basis of homology.
 
         A simplex is the ascending tuple of its vertices. A cube is its coordinates on the doubled
         grid, as in GUDHI's ``all_cells()``: it extends along the axes on which they are odd.
@@ -172,8 +172,8 @@ class PersistenceResult:
             Whether to look for a short cycle: a loop round one hole, or the surface of one void. It is
             always a cycle of this bar, but need not be the very shortest.
         at : float, optional
-            The value at which a tight cycle must be present, from the birth, which is the default, to
-            before the death. A later one gives a shorter cycle.
+            The filtration value at which a tight cycle must be present, with birth <= at < death. The default
+            is the birth. A larger value gives a shorter cycle.
 
         Examples
         --------
@@ -214,7 +214,7 @@ class PersistenceResult:
         -------
         list of (cells, coefficients)
             For each row, an array with a row for each cell of its cycle, and one with their coefficients.
-            A tight cycle may be another than that of `cycle`, with the same guarantees.
+            A tight cycle may differ from that of `cycle`, but has the same guarantees.
 
         Examples
         --------
@@ -267,8 +267,8 @@ class PersistenceResult:
     def interior(self, d: int, i: int, at: float | None = None) -> list[tuple[Cell, int]]:
         """The cells inside ``cycle(d, i, tight=True, at=at)``, as the chain whose boundary that cycle is.
 
-        That needs a cycle of one dimension less than its space: the loop round a hole in an image or a
-        planar alpha complex, or the surface of a void in a volume or an alpha complex in space.
+        The cycle must have one dimension less than the space: the loop around a hole in an image or a 2-D
+        alpha complex, or the surface of a void in a volume or a 3-D alpha complex.
 
         Examples
         --------

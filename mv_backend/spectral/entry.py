@@ -73,7 +73,7 @@ class Entry:
     def cycle(self, i: int) -> Chain:
         """A (p + q)-cycle of the input for the i-th bar, present at its birth, as (cell, coefficient) pairs.
 
-        It is the sum of the representative's chains in the patches. That is closed on the limit, and on
+        It is the sum of the representative's chains in the patches. That sum is a cycle on ``E^∞``, and on
         every page after the p-th.
 
         Examples
@@ -115,7 +115,7 @@ class Entry:
 
 
 class CellEntry(Entry):
-    """An entry of page 0. It has one endless bar for each q-cell of each intersection of p + 1 patches.
+    """An entry of page 0. It has an infinite bar for each q-cell of each intersection of p + 1 patches.
 
     Attributes
     ----------

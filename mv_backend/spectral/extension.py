@@ -35,7 +35,7 @@ class Extension:
         The bars of PH_n, sorted by birth, then death.
     first_piece, last_piece : ndarray of shape (k,)
         For each bar, the piece that is born with it and the piece that dies with it; the latter is -1
-        for a bar that never dies.
+        for an infinite bar.
     """
 
     def __init__(self, entries: Entries, n: int) -> None:

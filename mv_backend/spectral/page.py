@@ -41,7 +41,7 @@ class Page:
         return ((p, q) for p in range(self.max_dim + 1) for q in range(self.max_dim + 1 - p))
 
     def items(self) -> Iterator[tuple[tuple[int, int], Entry]]:
-        """Each position ``(p, q)`` with its entry. The entries are computed side by side."""
+        """Each position ``(p, q)`` with its entry. The entries are computed in parallel."""
         self._entries.prepare(int(min(self.r, self._entries.terms.last_page)), self)
         return ((position, self[position]) for position in self)
 

@@ -76,7 +76,7 @@ class SpectralSequence:
 
     @cached_property
     def result(self) -> PersistenceResult:
-        """What `mv_backend.persistence` gives for the same cover, taken from the same sweep."""
+        """What `mv_backend.persistence` gives for the same cover, without computing it again."""
         if self._origin.is_restored:
             return self._origin.result([self.extension(n).bars for n in range(self.max_dim + 1)])
         return self._origin.result(None)
@@ -93,7 +93,7 @@ class SpectralSequence:
 
     @cached_property
     def infinity(self) -> Page:
-        """The limit of the pages."""
+        """The last page, ``E^∞``."""
         return Page(self._entries, math.inf)
 
     @cached_property
@@ -110,9 +110,10 @@ class SpectralSequence:
     def differential(self, r: int, p: int, q: int) -> Morphism:
         """The differential ``d^r`` from ``E^r[p, q]`` to ``E^r[p - r, q + r - 1]``, in those entries' bases.
 
-        The source may have total degree ``max_dim + 1``. In column 0 that takes a second sweep, one
-        dimension higher. Where the source's deaths cannot be had, there is a warning: the image and the
-        cokernel are then right, but the domain's bars never die, and in column 0 it is left empty.
+        The source may have total degree ``max_dim + 1``. In column 0 that repeats the computation, one
+        dimension higher. If the source's deaths cannot be computed, there is a warning. The image and the
+        cokernel are then correct, but the domain's bars are all infinite, and in column 0 the domain is left
+        empty.
         """
         r, (p, q) = check_integer(r, "r", 0), check_position((p, q))
         if p + q > self.max_dim + 1:

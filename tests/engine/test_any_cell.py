@@ -225,7 +225,7 @@ def test_the_distance_to_measure_of_atoms_is_periodic():
         ({"box": np.diag([1, 1, 0])}, "independent"),
         ({"box": [[0.1, 0.7, 0.2], [0.3, 0.1, 0], [0.4, 0.8, 0.2]]}, "independent"),
         ({"box": np.diag([1, 1, np.nan])}, "NaN"),
-        ({"box": [[1, 0, 0], [0.3, 1, 0], [0, 0, 1e9]]}, "mark that as open"),
+        ({"box": [[1, 0, 0], [0.3, 1, 0], [0, 0, 1e9]]}, "mark that as non-periodic"),
     ],
 )
 def test_bad_cells(kind, options, message):

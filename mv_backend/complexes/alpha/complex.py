@@ -24,7 +24,7 @@ from .triangulated import Triangulated, not_simplicial
 
 @Simplicial.register
 class Alpha(Complex):
-    """The alpha complex of a cloud. Values are squared radii, as in GUDHI.
+    """The alpha complex of a point cloud. Filtration values are squared radii, as in GUDHI.
 
     In up to three dimensions each patch triangulates its own points, and every value is the true one,
     correctly rounded. In more, GUDHI builds the whole complex.
@@ -32,8 +32,8 @@ class Alpha(Complex):
     Parameters
     ----------
     points : array of shape (n, d), or ase.Atoms
-        A vertex is labelled by its row. Of repeated points only one is a vertex. Atoms bring their cell and
-        its periodic axes.
+        A vertex is labelled by the index of its point. Of repeated points only one is a vertex. For
+        ``ase.Atoms``, their cell and its periodic axes are used.
     max_alpha_square : float
         The largest value that a simplex may have.
     weights : array of shape (n,), optional
@@ -41,9 +41,9 @@ class Alpha(Complex):
     precision : {"safe", "fast", "exact"}
         How GUDHI computes the values in more than three dimensions.
     box : float, or array of shape (d,) or (d, d), optional
-        A periodic cell in up to three dimensions: the sides of a box, with inf on an open axis, or a matrix
-        whose rows are the cell's vectors. Positions outside it are wrapped. The bars are those of the cell's
-        own torus, however few points it has.
+        A periodic cell in up to three dimensions: the sides of a box, with inf on a non-periodic axis, or a
+        matrix whose rows are the cell's vectors. Positions outside it are wrapped. The cell is treated as a
+        torus, however few points it has.
     periodic : bool or sequence of bool, optional
         Which axes of the cell are periodic; by default all that are finite.
 

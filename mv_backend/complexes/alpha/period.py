@@ -98,7 +98,7 @@ def in_skew_cell(points: Floats, basis: Floats) -> tuple[Floats, Period]:
                 return inside, period
     raise ValueError(
         "the cell is too small beside the points' distance from the origin, or beside their balls; move the "
-        "points nearer to the origin along the open axes"
+        "points nearer to the origin along the non-periodic axes"
     )
 
 

@@ -30,21 +30,21 @@ class Cubical(Complex):
     """The cubical complex of an image, a volume or an array of any dimension.
 
     Give one of the two arrays. A memory map, or a Zarr or HDF5 array, is read block by block. The data
-    is not copied, so leave it unchanged. An entry that is masked or ``inf`` never enters. The patches of a
-    cover of your own must share a layer of entries, or they are grown until they do.
+    is not copied, so leave it unchanged. A pixel that is masked or ``inf`` is left out of the complex. The
+    patches of a cover that you give must overlap by a layer of pixels, or they are enlarged until they do.
 
     Parameters
     ----------
     top_dimensional_cells : array, optional
-        The values of the cubes. A face enters with its first cube, so diagonal pixels connect.
+        The values of the cubes. A face gets the lowest value of its cubes, so diagonal pixels connect.
     vertices : array, optional
-        The values of the vertices. A cube enters with its last vertex, so only neighbours along an
+        The values of the vertices. A cube gets the highest value of its vertices, so only neighbours along an
         axis connect.
     periodic : bool or sequence of bool
         For each axis, whether its two ends are joined.
     superlevel : bool
-        Whether the highest values enter first, for bright features. The bars are those of the negated
-        values, so that births precede deaths, and it is ``-inf`` that never enters.
+        Whether to filter from the highest value down, for bright features. The bars are those of the negated
+        values, so that births precede deaths, and it is ``-inf`` that is left out.
 
     Examples
     --------

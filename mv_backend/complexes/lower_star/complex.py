@@ -25,7 +25,7 @@ from .faces import all_faces
 
 
 class LowerStar(Simplicial):
-    """A mesh or a graph with a value on each vertex. A simplex enters with its last vertex.
+    """A mesh or a graph with a value on each vertex. A simplex gets the highest value of its vertices.
 
     The critical cells of its bars are vertices.
 
@@ -36,10 +36,11 @@ class LowerStar(Simplicial):
         length, and faces are implied. A networkx graph, an adjacency matrix, sparse or dense, or an
         ``edge_index`` of shape (2, m) stands for its edges.
     values : array of shape (n,), mapping, Series or str
-        When each vertex enters, whether or not it is in a cell. One that is masked or ``inf`` never does.
-        A graph's values may be labelled by node, or be named as an attribute of the nodes.
+        The filtration value of each vertex, whether or not it is in a cell. A vertex whose value is masked or
+        ``inf`` is left out. A graph's values may be labelled by node, or be named as an attribute of the
+        nodes.
     superlevel : bool
-        Whether the highest values enter first. The bars are then those of the negated values.
+        Whether to filter from the highest value down. The bars are then those of the negated values.
 
     Attributes
     ----------

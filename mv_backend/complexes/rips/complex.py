@@ -47,17 +47,17 @@ LISTING_WORK = 2
 
 
 class Rips(Complex):
-    """The Vietoris-Rips complex: a simplex enters with its longest edge.
+    """The Vietoris-Rips complex: a simplex's filtration value is the length of its longest edge.
 
     Parameters
     ----------
     points : array of shape (n, d), ase.Atoms, or a matrix of distances
-        With ``metric="precomputed"``: a square matrix, a ragged triangle, a condensed one as
-        ``pdist`` gives, a sparse matrix, or a networkx graph with its "weight"s, or 1. The diagonal
-        holds the vertices' births, and an infinite or missing entry is no edge.
-        The data is not copied, so leave it unchanged.
+        With ``metric="precomputed"``: a square matrix, the rows of one triangle, a condensed matrix as
+        ``pdist`` gives, a sparse matrix, or a networkx graph with its "weight"s, or 1. The diagonal holds the
+        vertices' births, and an infinite or missing entry is no edge. The data is not copied, so leave it
+        unchanged.
     threshold : float
-        The longest edge, inclusive. It is what lets a cloud be cut into patches.
+        The maximum edge length, inclusive. Without one, the points are not split into patches.
     metric : str or callable
         ``"precomputed"``, or any metric of SciPy or scikit-learn, or a function of two points. One that is
         not a Minkowski norm compares all pairs of points.
@@ -67,10 +67,10 @@ class Rips(Complex):
         As in GUDHI's ``WeightedRipsComplex``: a vertex enters at 2w, and an edge of length d at
         max(d + w + w', 2w, 2w'). `dtm` gives weights under which outliers enter late.
     box : float, or array of shape (d,) or (d, d), optional
-        A periodic cell: the sides of a box, with inf on an open axis, or a matrix whose rows are the cell's
-        vectors. Atoms bring their own. Points outside it are wrapped, and a length is the Euclidean one to
-        the nearest copy of a point. With a threshold below a third of the cell's least width, no simplex
-        goes round the cell, and the cloud can be cut into patches.
+        A periodic cell: the sides of a box, with inf on a non-periodic axis, or a matrix whose rows are the
+        cell's vectors. For ``ase.Atoms`` the default is their own cell. Points outside it are wrapped, and
+        distances are Euclidean, to the minimum image. With a threshold below a third of the cell's smallest
+        width, no simplex wraps around the cell, and the points can be split into patches.
     periodic : bool or sequence of bool, optional
         Which axes of the cell are periodic; by default all that are finite.
 
@@ -179,7 +179,7 @@ class Rips(Complex):
             widest = max(widest, inside.max(initial=0), -inside.min(initial=0))
         if not has_safe_scale(widest):
             raise ValueError(
-                f"on an open axis of box, points must lie within 1e100, not {widest:g}; rescale them"
+                f"on a non-periodic axis of box, points must lie within 1e100, not {widest:g}; rescale them"
             )
         torus = Torus(inside, lattice, self.threshold, widest)
         self.has_tree = torus.is_local

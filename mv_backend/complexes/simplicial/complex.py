@@ -56,7 +56,8 @@ class Simplicial(Complex):
     simplices : sequence of sequences of int
         The vertices of each simplex, in any order and with any labels. Every face must be given.
     values : sequence of float
-        When each simplex enters. No face may enter later than its coface; ``inf`` means never.
+        The filtration value of each simplex. No face may have a larger value than its coface. A simplex with
+        the value ``inf`` is left out.
 
     Examples
     --------
