@@ -15,7 +15,7 @@ SIDE, DPI = 3.8, 180
 
 def summary_html(result: PersistenceResult) -> str:
     """It reads the diagrams alone, so showing a result starts no computation."""
-    rows = ["<tr><th>dimension</th><th>bars</th><th>endless</th><th>longest finite bar</th></tr>"]
+    rows = ["<tr><th>dimension</th><th>bars</th><th>infinite</th><th>longest finite bar</th></tr>"]
     for d, diagram in enumerate(result.diagrams):
         finite = diagram[np.isfinite(diagram).all(axis=1)]
         lengths = finite[:, 1] / 2 - finite[:, 0] / 2

@@ -10,10 +10,19 @@ Style: TypeAlias = Any
 MOST_VECTOR_DOTS = 2000
 INK, GREY, PALE = "#22272e", "#8b949e", "#d5d9de"
 BLUE, ORANGE = "#2b7bba", "#e3610f"
-#: For the longest bars, in order.
-FEATURES = [ORANGE, BLUE, "#2a9d55", "#a23fb8", "#d62f5b", "#a8870f", "#159aa8"]
-#: For patches, and for the columns of a page.
-PALETTE = [BLUE, "#f0942f", "#3aa66a", "#d9536f", "#8e6bc1", "#35b5c4", "#c9b32e", "#a8704f", "#e68ac6"]
+#: For the longest bars, in order. The hues here and below follow Okabe and Ito's, for colour-blind readers.
+FEATURES = [ORANGE, BLUE, "#009e73", "#b8508f", INK, "#b07d00", "#4aa3d8"]
+#: For dimensions, for patches, and for the columns of a page.
+PALETTE = [BLUE, "#f0942f", "#009e73", "#cc79a7", "#6fc3f0", "#d9c92e", "#b34700", "#5b4bb0", "#99d6c0"]
+
+
+def colour_of(d: int | None) -> str:
+    """A dimension has the same colour in every picture."""
+    return PALETTE[(d or 0) % len(PALETTE)]
+
+
+def marker_of(d: int | None) -> str:
+    return "o^sDv"[(d or 0) % 5]
 
 
 def axes_for(ax: Axes | None, dimension: int = 2, size: tuple[float, float] = (6, 5)) -> Axes:
@@ -33,7 +42,8 @@ def axes_for(ax: Axes | None, dimension: int = 2, size: tuple[float, float] = (6
 
 def say_empty(ax: Axes, text: str) -> None:
     """Put words where there is nothing to draw."""
-    Axes.text(ax, 0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY)
+    paper = {"facecolor": "white", "edgecolor": "none"}
+    Axes.text(ax, 0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY, bbox=paper)
 
 
 def counted(count: int, one: str, many: str) -> str:

@@ -32,6 +32,7 @@ def cover(
     *,
     nerve: bool = True,
     at: float | None = None,
+    spacing: object = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw the patches in colours, their overlaps in dark grey, and the nerve on top.
@@ -48,6 +49,8 @@ def cover(
         Whether to draw a node for each patch, and an edge or triangle where two or three meet.
     at : float, optional
         Also draw the edges of a small simplicial complex that are present at this value.
+    spacing : sequence of float, optional
+        As for `cycle`.
     ax : Axes, optional
         With ``projection="3d"`` for three coordinates.
 
@@ -63,7 +66,7 @@ def cover(
     '4 patches and their nerve'
     """
     check_source(result, PersistenceResult, SpectralSequence)
-    scene = scene_for(result, data)
+    scene = scene_for(result, data, spacing)
     colours = vertex_colours(scene, scene.box, result.nerve)
     edges = None if at is None else _edges(result, scene, check_bound(at, "at"))
     ax = axes_for(ax, scene.dimension)

@@ -65,7 +65,7 @@ def extension(ss: SpectralSequence, n: int = 1, *, max_bars: int = 6, ax: Axes |
     ax.tick_params(axis="y", length=0)
     for row in rows[1:][np.diff(group) > 0]:
         ax.axhline(row - 1, color=PALE, linewidth=0.8, zorder=0)
-    ax.set_xticks(*scale.ticks())
+    scale.mark(ax.xaxis)
     ax.set(xlim=scale.limits(), ylim=(rows[-1] + 1, -1), xlabel="filtration value")
     return ax
 

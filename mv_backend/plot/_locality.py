@@ -8,6 +8,8 @@ from mv_backend.results.persistence import PersistenceResult
 from ._bars import Scale, diagram_of
 from ._canvas import BLUE, ORANGE, axes_for, check_source
 from ._dots import dot_sizes, draw_kind, frame_diagram
+from ._given import read_bars
+from ._legend import Key
 
 
 def locality(result: PersistenceResult, d: int = 1, *, ax: Axes | None = None) -> Axes:
@@ -38,13 +40,15 @@ def locality(result: PersistenceResult, d: int = 1, *, ax: Axes | None = None) -
     check_source(result, PersistenceResult)
     bars = diagram_of(result, d)
     scale = Scale.of([bars])
-    ax = axes_for(ax, size=(5, 5))
+    ax = axes_for(ax, size=(4.5, 4.5))
     spans = np.fromiter(map(len, result.locality(d)), np.int64, len(bars)) > 1
     dots = scale.place(bars)
     sizes = dot_sizes(dots, scale)
+    keys = []
     kinds = (~spans, "in one patch", BLUE, "o"), (spans, "across patches", ORANGE, "D")
     for chosen, name, colour, marker in kinds:
-        draw_kind(ax, dots[chosen], sizes[chosen], scale, name, c=colour, marker=marker)
-    frame_diagram(ax, scale, not len(bars))
-    ax.set_title(f"Where the bars of $H_{{{int(d)}}}$ live")
+        keys.append(Key(f"{name} ({np.count_nonzero(chosen):,})", colour, marker))
+        draw_kind(ax, dots[chosen], sizes[chosen], scale, keys[-1], name)
+    frame_diagram(ax, scale, keys if len(bars) else [], read_bars(result))
+    ax.set_title(f"Where the cycles of $H_{{{int(d)}}}$ lie")
     return ax

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
-from matplotlib.patches import FancyArrowPatch, Rectangle
+from matplotlib.patches import FancyArrowPatch, Patch, Rectangle
 
 from mv_backend._arrays import Floats, Numbers
 from mv_backend.barcode import Morphism
@@ -14,12 +13,13 @@ from mv_backend.spectral import SpectralSequence
 
 from ._bars import Scale, draw_bars, longest
 from ._canvas import BLUE, GREY, INK, ORANGE, PALE, axes_for, check_source, counted
+from ._legend import boxed_legend
 
 #: Half the sides of an entry's box, which is centred at (p, q).
 HALF_WIDTH, HALF_HEIGHT = 0.4, 0.37
 #: By whether a bar is in a non-zero column of the differential (1), a non-zero row (2), or both.
-COLOURS = np.array(["#57606a", ORANGE, BLUE, "#8e6bc1"])
-ROLES = ["untouched", "source", "target", "both"]
+COLOURS = np.array(["#57606a", ORANGE, BLUE, "#cc79a7"])
+ROLES = ["other bars", "source", "target", "both"]
 
 
 def page(ss: SpectralSequence, r: float = 1, *, max_bars: int = 24, ax: Axes | None = None) -> Axes:
@@ -79,8 +79,10 @@ def page(ss: SpectralSequence, r: float = 1, *, max_bars: int = 24, ax: Axes | N
     ax.spines[:].set_visible(False)
     ax.set_title(r"$E^{\infty}$" if r == math.inf else f"$E^{{{int(r)}}}$")
     if drawn - {0}:
-        keys = [Line2D([], [], color=COLOURS[k], linewidth=2.5, label=ROLES[k]) for k in sorted(drawn)]
-        ax.legend(handles=keys, loc="upper right", frameon=False, fontsize="small")
+        keys = [Patch(color=COLOURS[k]) for k in sorted(drawn)]
+        boxed_legend(
+            ax, keys, [ROLES[k] for k in sorted(drawn)], loc="upper right", handlelength=0.9, handleheight=0.9
+        )
     return ax
 
 
@@ -110,10 +112,10 @@ def _draw_entry(ax: Axes, p: int, q: int, bars: Floats, total: int, colours: Num
     draw_bars(ax, bars, np.interp(scale.place(bars), *across), ys, colours, width, f"bars {p},{q}")
     count = f"longest {len(bars):,} of " * (len(bars) < total) + counted(total, "bar", "bars")
     ax.text(p - HALF_WIDTH, q + HALF_HEIGHT + 0.01, count, va="bottom", size=8, color=INK)
-    for value, label in zip(*scale.ticks(4), strict=True):
+    for value in scale.ticks(4):
         x, y = float(np.interp(value, *across)), q - HALF_HEIGHT
         ax.plot([x, x], [y, y + 2 * HALF_HEIGHT], color=PALE, linewidth=0.5, zorder=0.5)
-        ax.text(x, y - 0.015, label, ha="center", va="top", size=7, color=COLOURS[0])
+        ax.text(x, y - 0.015, scale.label(value), ha="center", va="top", size=7, color=COLOURS[0])
 
 
 def _draw_arrow(ax: Axes, source: tuple[int, int], target: tuple[int, int], r: int) -> None:
