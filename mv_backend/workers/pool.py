@@ -76,6 +76,11 @@ class Workers:
         return self._count
 
     @property
+    def on_threads(self) -> bool:
+        """Whether the workers are threads of this process."""
+        return self._on_threads
+
+    @property
     def least_work(self) -> float:
         """The work that repays handing a task to a worker."""
         return _WAKING_WORK if self._on_threads else _PROCESS_WORK

@@ -11,7 +11,7 @@ import mv_backend as mv
 from mv_backend.covers.cuts import branches, grid_cuts, patches_of
 from mv_backend.methods import sweep
 from mv_backend.sweep import choose_tree, make_plan, run_tree
-from mv_backend.sweep.logistics import sorting
+from mv_backend.sweep.logistics import sending, sorting, steps
 from mv_backend.sweep.logistics.tree import grow_tree
 
 
@@ -53,6 +53,16 @@ def test_the_tree_follows_the_workers_and_the_memory():
 
     assert tree(8, 2) is None and tree(8, 2, 30e6) is not None
     assert len(tree(128, 2).nodes) < len(tree(128, 16).nodes)
+
+
+def test_many_threads_give_memory_back_once_all_patches_are_reduced(monkeypatch):
+    space, events = mv.Rips(np.random.default_rng(0).random((1500, 2)), 0.06), []
+    expected, patch = mv.persistence(space, cover=1), steps.Steps.patch
+    monkeypatch.setattr(sweep, "choose_tree", lambda plan: grow_tree(plan.nerve, 2, 2, 8))
+    monkeypatch.setattr(sending, "release_memory", lambda: events.append("release"))
+    monkeypatch.setattr(steps.Steps, "patch", lambda *given: (patch(*given), events.append("patch"))[0])
+    assert_same_diagrams(mv.persistence(space, cover=12, n_jobs=8).diagrams, expected.diagrams)
+    assert events == ["patch"] * 12 + ["release"]
 
 
 def test_a_grid_is_cut_into_compact_groups():

@@ -24,7 +24,7 @@ from .tree import Tree
 #: Memory is given back after a rank with this much work where it is short, and with the second elsewhere.
 #: Touching it again costs a job of a quarter of a second a tenth of its time.
 LONG_RANK, VERY_LONG_RANK = 5e5, 5e6
-#: One thread gives back the memory of all. With more workers than this, that is done only under a limit.
+#: One thread gives back the memory of all. More workers than this wait for that only under a limit.
 FEW_WORKERS = 4
 
 
@@ -40,15 +40,28 @@ def send_out(plan: Plan, tree: Tree | None, n_jobs: int | None, progress: bool |
     )
     with Workers(n_jobs, progress, schedule.work, at_once=plan.workers) as workers:
         entries = schedule.entries(workers)
-        releases = _releases(plan, tree, entries)
+        errands, releases = schedule.errands(entries), _releases(plan, tree, entries)
+        if tree and not releases and plan.workers > FEW_WORKERS and workers.on_threads:
+            releases = {_add_release(entries, errands)}
         tasks = [
             Task(entry.name, entry.work, partial(sender.arguments, errand, k in releases), errand.addressees)
-            for k, (entry, errand) in enumerate(zip(entries, schedule.errands(entries), strict=True))
+            for k, (entry, errand) in enumerate(zip(entries, errands, strict=True))
         ]
         letters = sender.run(workers, steps, tasks)
     if len(entries) in releases:
         release_memory()
     return letters
+
+
+def _add_release(entries: list[Entry], errands: list[Errand]) -> int:
+    """A task that follows all groups. It gives their memory back while the joins leave threads idle."""
+    task = len(entries)
+    for k, errand in enumerate(errands):
+        if errand.order and errand.gluing:
+            errands[k] = errand._replace(wakes=(task,))
+    entries.append(Entry(entries[-1].rank, "the release of memory", 0, []))
+    errands.append(Errand(task, [], {}, None))
+    return task
 
 
 def _releases(plan: Plan, tree: Tree | None, entries: list[Entry]) -> set[int]:

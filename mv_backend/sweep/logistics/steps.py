@@ -72,10 +72,11 @@ class Errand(NamedTuple):
     order: list[Alike]
     routes: dict[int, Route]
     gluing: Gluing | None
+    wakes: tuple[int, ...] = ()  #: Tasks that only wait for this one.
 
     @property
     def addressees(self) -> tuple[int, ...]:
-        found = {task for route in self.routes.values() for _, task in route.faces}
+        found = {task for route in self.routes.values() for _, task in route.faces}.union(self.wakes)
         found.update(route.keeper for route in self.routes.values())
         found.update((self.gluing.parent, CALLER) if self.gluing else ())
         return tuple(sorted(found - {self.task}))
