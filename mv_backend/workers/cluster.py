@@ -35,6 +35,8 @@ from .tasks import CALLER, TRIES
 _PATIENCE = 6
 #: A new worker or a lost cluster is noticed this soon, at the price of one small request to the scheduler.
 _SECONDS_BETWEEN_CENSUSES, _SECONDS_TO_ANSWER = 1.0, 1.0
+#: A task with this many inputs for each worker is likely to have one on the least busy.
+_INPUTS_PER_WORKER = 2
 #: With fewer bytes, a copy of an array costs less than its own frame in a message of Dask.
 _LARGE_ARRAY = 100_000
 
@@ -105,7 +107,7 @@ class Cluster:
         first = graph.tasks[batch[0]]
         self._take_census(first.name)
         parcel, inputs = Parcel.of(graph, batch, _dumps), graph.letters(batch[0])
-        if inputs and len(self._threads) > 1:
+        if len(self._threads) > 1 and 0 < len(inputs) < _INPUTS_PER_WORKER * len(self._threads):
             # Dask queues a task on a worker that holds an input, however busy that is. An empty input, which
             # goes to the least busy of all, adds that one to the choice.
             inputs.append(self._submit(first.name, "place", Mail, {}))
