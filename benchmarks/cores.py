@@ -21,7 +21,7 @@ from pathlib import Path
 
 import numpy as np
 from shapes import doughnut, smooth_noise, thumbnails, uniform
-from workloads import load
+from workloads import DATA_VARIABLE, load
 
 
 def diagrams(make, max_dim):
@@ -130,8 +130,11 @@ def main():
     parser.add_argument("jobs", nargs="*", help=f"default: {' '.join(JOBS)}; also {' '.join(CALIBRATION)}")
     parser.add_argument("--cores", type=int, default=32)
     parser.add_argument("--need", type=float, default=0, help="least speed-up")
+    parser.add_argument("--data", help="the folder of public data sets, which dense and h2 need")
     args, (own, other, *_), gains = parser.parse_args(), sorted(os.sched_getaffinity(0)), {}
     os.sched_setaffinity(0, {own})
+    if args.data:
+        os.environ[DATA_VARIABLE] = args.data
     for name in args.jobs or JOBS:
         (alone, _), (work, emulated) = seconds(name, 1, other), seconds(name, args.cores, other)
         gains[name] = alone / emulated

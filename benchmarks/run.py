@@ -34,13 +34,14 @@ def main() -> int:
                 "scale",
                 "estimates",
                 "resume",
+                "maps",
                 "cluster",
                 "simulate",
             )
         ),
     ]
     if (cells := Path(args.data) / "cells_pallium.npy").exists():
-        commands.append(["outliers.py", str(cells)])
+        commands += [["outliers.py", str(cells)], ["cores.py", "--data", args.data]]
     if (Path(args.data) / "silica_20001.npy").exists():
         commands.append(["rings.py", args.data])
     if bunny.exists():
