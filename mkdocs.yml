@@ -8,6 +8,7 @@ theme:
 
 nav:
   - Home: index.md
+  - Files and the command line: files.md
   - Tasks:
       - Features for a model: tasks/features.md
       - Comparing shapes: tasks/shapes.md

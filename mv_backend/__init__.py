@@ -14,6 +14,7 @@ from .complexes import Alpha, Cubical, LowerStar, Rips, Simplicial  # noqa: E402
 from .covers import TooLargeError, label_cover, lens_cover  # noqa: E402
 from .diagrams import bottleneck, pairwise_distances, sliced_wasserstein, wasserstein  # noqa: E402
 from .extended import ExtendedDiagrams, extended_persistence  # noqa: E402
+from .files import read, read_bars, write_bars, write_cycles  # noqa: E402
 from .maps import BettiMatching, InducedMap, betti_matching, induced_map, rtd  # noqa: E402
 from .outliers import dtm, landmarks  # noqa: E402
 from .results import Estimate, PersistenceResult  # noqa: E402
@@ -53,10 +54,14 @@ __all__ = [
     "lens_cover",
     "pairwise_distances",
     "persistence",
+    "read",
+    "read_bars",
     "rtd",
     "sliced_wasserstein",
     "spectral_sequence",
     "wasserstein",
+    "write_bars",
+    "write_cycles",
 ]
 
 

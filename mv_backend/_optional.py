@@ -10,5 +10,5 @@ def require(module: str, extra: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         raise ImportError(
-            f"this needs {module.partition('.')[0]}: install it with `pip install 'mv_backend[{extra}]'`"
+            f'this needs {module.partition(".")[0]}: install it with `pip install "mv_backend[{extra}]"`'
         ) from error

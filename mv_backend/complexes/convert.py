@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mv_backend._arrays import Floats
+from mv_backend.inputs.paths import refuse_path
 
 from .alpha import Alpha
 from .base import Complex
@@ -29,6 +30,7 @@ def as_complex(complex: object, max_dim: int | None = None) -> Complex:
             return Simplicial.from_simplex_tree(complex)
         if isinstance(complex, gudhi.CubicalComplex | gudhi.PeriodicCubicalComplex):
             return from_gudhi_cubical(complex)
+    refuse_path(complex, "a complex", error=TypeError)
     name = type(complex).__name__
     if hasattr(complex, "create_simplex_tree"):
         raise TypeError(

@@ -10,6 +10,7 @@ import numpy as np
 
 from mv_backend._arrays import Bools, Floats, Ints
 from mv_backend.inputs import as_floats, real_array
+from mv_backend.inputs.paths import refuse_path
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +127,7 @@ def join_plain(tables: list[Any]) -> Floats | None:
 def _table(diagram: object, name: str) -> Floats:
     if hasattr(diagram, "diagrams"):
         raise ValueError(f"{name} is a whole result; give the bars of one dimension, as in .diagrams[1]")
+    refuse_path(diagram, f"bars as {name}", "mv.read_bars")
     try:
         bars = real_array(diagram, name)
     except ValueError as error:

@@ -9,6 +9,7 @@ from scipy import sparse
 from mv_backend._arrays import Floats, Int32s, Numbers, Sliceable
 
 from .arrays import BLOCK_ENTRIES, as_floats, checked, open_array, row_blocks, rows_per_block, take_rows
+from .paths import refuse_path
 from .precision import is_wide, moved_to_origin, narrowed
 from .scalars import check_size
 from .tensors import read_sparse
@@ -27,6 +28,7 @@ def read_points(points: object, *, shift: bool = False, missing: bool = False) -
     With `shift`, only the gaps between the points matter, so integers too large for float64 are moved to
     the origin. With `missing`, a coordinate may be NaN.
     """
+    refuse_path(points, "points")
     table = open_array(points, "points")
     if table.shape == (0,):
         table = np.zeros((0, 1))

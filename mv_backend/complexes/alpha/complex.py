@@ -11,6 +11,7 @@ from mv_backend.complexes.base import Complex, Forecast, Piece, Request
 from mv_backend.complexes.simplicial import Simplicial
 from mv_backend.covers import Budget, Cover, Load
 from mv_backend.inputs.box import read_box, shown_box, unpack_atoms
+from mv_backend.inputs.paths import refuse_path
 from mv_backend.inputs.points import read_points
 from mv_backend.inputs.scalars import check_bound
 from mv_backend.inputs.weights import read_weights
@@ -71,6 +72,7 @@ class Alpha(Complex):
         box: object = None,
         periodic: object = None,
     ) -> None:
+        refuse_path(points, "points")
         points, box, periodic = unpack_atoms(points, box, periodic)
         self.points: Floats = np.array(read_points(points, shift=box is None)[0][:], np.float64, order="C")
         self.max_alpha_square = check_bound(max_alpha_square, "max_alpha_square")

@@ -15,6 +15,7 @@ from mv_backend.covers.blocks import BlockCover, count_blocks
 from mv_backend.covers.given import check_range, complete
 from mv_backend.inputs.arrays import as_sliceable, in_memory
 from mv_backend.inputs.imprint import imprint
+from mv_backend.inputs.paths import refuse_path
 from mv_backend.inputs.scalars import check_size
 
 from .block import Block, Negated, cut_block, scan_for_nan
@@ -68,6 +69,7 @@ class Cubical(Complex):
             raise ValueError(f"superlevel must be True or False, not {superlevel!r}")
         self.top_cells, self.superlevel = vertices is None, bool(superlevel)
         given = top_dimensional_cells if self.top_cells else vertices
+        refuse_path(given, "an array")
         self.array = as_sliceable(given, "the array", masked=-math.inf if superlevel else math.inf)
         self.shape = tuple(map(int, self.array.shape))
         if not 1 <= len(self.shape) <= MOST_AXES or max(self.shape) >= 1 << 29:

@@ -17,6 +17,7 @@ from mv_backend.covers import Cover
 from mv_backend.inputs import real_array
 from mv_backend.inputs.by_node import attribute_of_nodes, in_node_order
 from mv_backend.inputs.graphs import is_graph
+from mv_backend.inputs.paths import refuse_path
 from mv_backend.inputs.scalars import check_size
 from mv_backend.kernels import _engine
 
@@ -60,6 +61,7 @@ class LowerStar(Simplicial):
         if not isinstance(superlevel, int | np.bool_):
             raise ValueError(f"superlevel must be True or False, not {superlevel!r}")
         self.superlevel = bool(superlevel)
+        refuse_path(cells, "cells")
         self._nodes = nodes_of(cells)
         given = read_values(values, cells, self._nodes, self.superlevel)
         self.n_vertices = check_size(len(given), "values")

@@ -18,6 +18,7 @@ from mv_backend.inputs.box import read_box, shown_box, unpack_atoms
 from mv_backend.inputs.imprint import imprint
 from mv_backend.inputs.lattice import Lattice
 from mv_backend.inputs.metrics import Rows
+from mv_backend.inputs.paths import refuse_path
 from mv_backend.inputs.points import finite_points, sample_places
 from mv_backend.inputs.scalars import check_bound
 from mv_backend.inputs.tensors import is_sparse
@@ -96,6 +97,7 @@ class Rips(Complex):
         box: object = None,
         periodic: object = None,
     ) -> None:
+        refuse_path(points, "points or distances")
         points, box, periodic = unpack_atoms(points, box, periodic)
         self.threshold = check_bound(threshold, "threshold")
         self.metric, self.metric_params = metric, dict(metric_params or {})

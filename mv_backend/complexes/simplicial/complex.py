@@ -18,6 +18,7 @@ from mv_backend.covers.parts import counts_to_try, overlap_pays, partition_graph
 from mv_backend.covers.subcomplexes import SubcomplexCover
 from mv_backend.inputs.arrays import as_floats, as_sliceable, open_array
 from mv_backend.inputs.frames import is_frame
+from mv_backend.inputs.paths import refuse_path
 from mv_backend.inputs.precision import LARGEST_EXACT
 from mv_backend.kernels import _engine
 
@@ -68,6 +69,7 @@ class Simplicial(Complex):
     """
 
     def __init__(self, simplices: Iterable[Iterable[int]], values: object) -> None:
+        refuse_path(simplices, "simplices")
         vertices, lengths = _flatten(simplices)
         values = as_floats(as_sliceable(values, "values"))
         if values.shape != lengths.shape:

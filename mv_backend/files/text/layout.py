@@ -1,0 +1,230 @@
+"""Where a table starts, and which of its columns hold numbers."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from mv_backend.files.options import Options
+
+from .cells import Kind, is_number, kind_of, shown
+from .lines import Lines
+from .separators import find_separator, sample_of, split
+
+#: Headers under which even numbers are labels. pandas and R leave that of their index empty.
+_LABEL_NAME = re.compile(
+    r"unnamed: 0|\.\.\.1|#|n[or]\.?|id|idx|(?:.*[ _.])(?:id|label|name)|index|row(?:\.?names?)?"
+    r"|names?|labels?|class|cluster|group|target|category|species|sample|point",
+    re.I,
+)
+_COORDINATE_NAME = re.compile("[xyz]", re.I)
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    start: int  #: The place, among the lines, of the first row of data.
+    width: int  #: Without empty cells at the end of every row.
+    names: list[str] | None  #: The header, with a cell for each column.
+    numeric: list[int]  #: The columns that are read.
+    labels: list[int]  #: Those that hold labels.
+    rows: list[list[str]]  #: The cells of a sample of the rows.
+    #: What to warn of once the table has been read, each with its line.
+    doubts: list[tuple[str, int | None]]
+
+    def title_of(self, column: int) -> str:
+        name = self.names[column] if self.names else ""
+        return f"column {column + 1}" + (f" ({shown(name)})" if name else "")
+
+
+def find_layout(lines: Lines, options: Options, has_labels: bool = True) -> Layout:
+    """Without `has_labels`, a column of numbers is never taken for labels."""
+    separator = find_separator(lines, options.decimal)
+    sample = {k: trimmed(split(lines.texts[k], separator)) for k in sample_of(lines.texts)}
+    kinds = {k: list(map(kind_of, cells)) for k, cells in sample.items()}
+    body = [k for k, row in kinds.items() if Kind.NUMBER in row or Kind.DRESSED in row]
+    if not body:
+        last = len(lines.texts) - 1
+        cause = f"found no numbers, only text such as {shown(lines.texts[last])}"
+        raise lines.source.error(cause, int(lines.numbers[last]))
+    # Of equally common widths the latest wins, as titles come first.
+    usual = Counter(len(sample[k]) for k in reversed(body)).most_common(1)[0][0]
+    has_note = [
+        separator != " " and len(kinds[k]) > usual and Kind.NUMBER not in kinds[k][usual:] for k in body
+    ]
+    body = body[next(i for i, k in enumerate(body) if has_note[i] or len(sample[k]) == usual) :]
+    width = max(usual, *(len(sample[k]) for k in body if Kind.NUMBER not in kinds[k][usual:]))
+    columns = [Counter(kinds[k][j] for k in body if j < len(kinds[k])) for j in range(width)]
+    filled = [j for j in range(width) if any(sample[k][j : j + 1] not in ([], [""]) for k in body)]
+    numeric = [j for j in filled if _is_numeric(columns[j], [sample[k][j : j + 1] for k in body])]
+    if not numeric:
+        raise lines.source.error("no column holds numbers throughout", int(lines.numbers[body[0]]))
+
+    doubts: list[tuple[str, int | None]] = []
+    start, names = _find_start(lines, separator, numeric, usual, options, doubts)
+    names = _aligned(names, width, filled, numeric, [sample[k] for k in body if k >= start])
+    rows = [cells + [""] * (width - len(cells)) for k, cells in sample.items() if k >= start]
+    for j in filled:
+        name = names[j] if names else None
+        if name and _COORDINATE_NAME.fullmatch(name) and j not in numeric and columns[j][Kind.NUMBER]:
+            numeric = sorted([*numeric, j])
+        elif j not in numeric and columns[j][Kind.NUMBER] and not (name and _LABEL_NAME.fullmatch(name)):
+            doubts.append((f"column {j + 1} has both text and numbers, and is taken for labels", None))
+        elif has_labels and j in numeric and len(numeric) > 1 and _holds_labels(name, j, filled, rows):
+            numeric.remove(j)
+            if name and name.lower() != "unnamed: 0" or name is None:
+                doubts.append((f"the numbers in column {j + 1} are taken for labels; see columns=", None))
+    if options.columns is not None:
+        numeric, doubts = _chosen(lines, options, names, width), []
+    return Layout(
+        separator, start, width, names, numeric, [j for j in filled if j not in numeric], rows, doubts
+    )
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _is_numeric(kinds: Counter[Kind], cells: list[list[str]]) -> bool:
+    """A column with a few faults is still one of numbers, so that they are reported."""
+    numbers = kinds[Kind.NUMBER] + kinds[Kind.DRESSED]
+    if not numbers and not kinds[Kind.TEXT]:
+        return not any(cell[0].strip("-–—.?") == "" for cell in cells if cell)
+    has_fractions = any(is_number(cell[0]) and re.search(r"[.,]\d\d", cell[0]) for cell in cells if cell)
+    return numbers >= kinds[Kind.TEXT] or has_fractions and 4 * numbers >= kinds[Kind.TEXT]
+
+
+def _holds_labels(name: str | None, column: int, filled: list[int], rows: list[list[str]]) -> bool:
+    """Whether a column that is mostly numbers holds labels, by its header or by zeros as in 007."""
+    cells = [row[column] for row in rows]
+    if name is not None and (_LABEL_NAME.fullmatch(name) or not name and column == filled[0]):
+        return not name or not all(is_number(cell) and not cell.isdigit() for cell in cells)
+    is_padded = all(map(str.isdigit, cells)) and any(re.match(r"0\d", cell) for cell in cells)
+    others = (row[j] for row in rows for j in filled[1:])
+    is_named = name is not None and _COORDINATE_NAME.fullmatch(name)
+    return column == filled[0] and is_padded and not is_named and not any(re.match(r"0\d", c) for c in others)
+
+
+def _find_start(
+    lines: Lines,
+    separator: str,
+    numeric: list[int],
+    width: int,
+    options: Options,
+    doubts: list[tuple[str, int | None]],
+) -> tuple[int, list[str] | None]:
+    """The first row of data, and the line above it. A faulty row is data, and is not skipped as a title."""
+    faulty, above = None, None
+    for k, text in enumerate(lines.texts):
+        cells = trimmed(split(text, separator))
+        kinds = list(map(kind_of, cells))
+        found = sum(kinds[j] in (Kind.NUMBER, Kind.DRESSED) for j in numeric if j < len(cells))
+        is_plain = Kind.TEXT not in kinds and Kind.NUMBER in kinds
+        if found == len(numeric) and (len(cells) <= width or is_plain or separator != " ") or is_plain:
+            if faulty is None and k + 1 < len(lines.texts):
+                if _is_numeric_header(lines, k, cells, separator, numeric, above, options, doubts):
+                    return k + 1, cells
+            if faulty is None or not _is_setting(lines.texts[faulty], separator, numeric):
+                k = k if faulty is None else faulty
+            return k, above or _commented_header(lines, k, separator, width)
+        is_row = found and (len(cells) == width or 2 * found > len(cells)) and options.header is not True
+        # A label of two words shifts the numbers of a row that white space separates.
+        marks = "".join("n" if kind is Kind.NUMBER else " " for kind in kinds)
+        is_shifted = 1 < len(numeric) < width and "n" * len(numeric) in marks
+        if is_row or is_shifted or Kind.TEXT not in kinds and len(cells) == width:
+            faulty = k if faulty is None else faulty
+        else:
+            # Whatever stands above a header is a title.
+            faulty, above = None if len(cells) >= width else faulty, cells
+    return faulty or 0, above
+
+
+def _is_setting(text: str, separator: str, numeric: list[int]) -> bool:
+    """Whether a line that is as wide as the table reads like "Run: 3" or "Experiment 3"."""
+    first = split(text, separator)[0]
+    is_word = separator == " " and first.isalpha() and first.istitle() and len(first) > 3
+    return 0 in numeric and kind_of(first) is Kind.TEXT and (is_word or first.endswith((":", "=")))
+
+
+def _is_numeric_header(
+    lines: Lines,
+    k: int,
+    cells: list[str],
+    separator: str,
+    numeric: list[int],
+    above: list[str] | None,
+    options: Options,
+    doubts: list[tuple[str, int | None]],
+) -> bool:
+    """Whether the first row with numbers names the columns, as the 0,1,2 that pandas writes does."""
+    if options.header is False or above is not None and len(above) >= len(cells) and separator != " ":
+        return False
+    if options.header:
+        return above is None or len(above) < len(cells)
+    below = [trimmed(split(text, separator)) for text in lines.texts[k + 1 : k + 9]]
+    if not all(row and row[0] for row in below):
+        return False
+    if _LABEL_NAME.fullmatch(cells[0]) and all(row[0] != cells[0] for row in below):
+        return True
+    names = cells[1:] if not cells[0] else cells
+    if names[: len(below)] == [row[0] for row in below][: len(names)] and len(below[0]) == len(names) + 1:
+        return not cells[0] or len(lines.texts) - k - 1 == len(names)  # A matrix, labelled on both sides.
+    if names != [str(j) for j in range(len(names))]:
+        return not cells[0] and names == [str(j + 1) for j in range(len(names))]
+    if not cells[0]:
+        return True
+    if len(names) < 2 or not all("." in c or "," in c for row in below for c in row if c and "e" not in c):
+        return False
+    line, written = int(lines.numbers[k]), shown(lines.texts[k])
+    if len(names) == 2 and options.format is None:
+        cause = (
+            f"{written} may be a point, or the header that pandas writes; give header=True or header=False"
+        )
+        raise lines.source.error(cause, line)
+    is_header = len(names) > 2
+    meaning, remedy = ("the header that pandas writes", False) if is_header else ("data", True)
+    doubts.append((f"{written} is taken for {meaning}; if it is not, give header={remedy}", line))
+    return is_header
+
+
+def _commented_header(lines: Lines, start: int, separator: str, width: int) -> list[str] | None:
+    """NumPy writes the header as a comment."""
+    comment = lines.comments.get(int(lines.numbers[start]) - 1, "")
+    cells = trimmed(split(comment, separator))
+    return cells if len(cells) == width and not any(map(is_number, cells)) else None
+
+
+def _aligned(
+    names: list[str] | None, width: int, filled: list[int], numeric: list[int], rows: list[list[str]]
+) -> list[str] | None:
+    """A name for each column, or None if the line above the table is a title."""
+    if names is None or len(names) > numeric[-1] and (len(names) > 1 or width == 1 or filled[0] > 0):
+        return names and (names + [""] * width)[:width]
+    # R writes no name for the column of row names.
+    firsts = [row[0] for row in rows]
+    is_index = (
+        0 not in numeric or all(map(str.isdigit, firsts)) and firsts[:3] in (["1", "2", "3"], ["0", "1", "2"])
+    )
+    is_words = len(names) > 1 and (0 not in numeric or all(len(name) <= 12 for name in names))
+    return ["", *names] if len(names) == width - 1 and is_index and is_words else None
+
+
+def _chosen(lines: Lines, options: Options, names: list[str] | None, width: int) -> list[int]:
+    """The columns that the user asked for: by name, or by number or range from 1."""
+    given, chosen = options.columns, list[int]()
+    for item in given.split(",") if isinstance(given, str) else given or ():
+        item = str(item).strip()
+        if span := re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", item):
+            first, last = int(span[1]), int(span[2] or span[1])
+            if not 1 <= first <= last <= width:
+                raise lines.source.error(f"there is no column {item}; they count from 1 to {width}")
+            chosen += range(first - 1, last)
+        elif names and names.count(item) == 1:
+            chosen.append(names.index(item))
+        else:
+            known = f"the header has {', '.join(map(shown, names[:12]))}" if names else "there is no header"
+            raise lines.source.error(f"no single column is named {shown(item)}; {known}")
+    if not chosen or len(set(chosen)) < len(chosen):
+        raise ValueError(f"columns= must name one column or more, each once, not {given!r}")
+    return chosen
