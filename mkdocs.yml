@@ -8,7 +8,6 @@ theme:
 
 nav:
   - Home: index.md
-  - Files and the command line: files.md
   - Tasks:
       - Features for a model: tasks/features.md
       - Comparing shapes: tasks/shapes.md
@@ -17,6 +16,7 @@ nav:
       - A neural recording: tasks/recording.md
       - Running on a cluster: tasks/cluster.md
   - Reference:
+      - Files and the command line: files.md
       - Inputs, thresholds and covers: guide.md
       - Switching from other libraries: switching.md
       - Rips with no threshold: rips.md
