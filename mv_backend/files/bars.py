@@ -71,7 +71,7 @@ def read_bars(path: PathLike | IO[Any], *, decimal: str | None = None) -> list[F
     count = table.values.shape[1]
     if set(HEADER[1:]) <= set(names) and (count == 2 or "dimension" in names):
         values = table.values[:, [names.index(name) for name in HEADER if name in names]]
-    elif count in (2, 3) and not {"x", "y"} <= set(names):
+    elif count in (2, 3) and not {"x", *HEADER} & set(names):
         values = table.values
     else:
         cause = "expected bars, with the columns dimension, birth and death"

@@ -3,6 +3,7 @@
 import io
 import itertools
 import re
+import warnings
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,8 @@ def _read_text(source: Source, ase_io: Any, name: str) -> list[Any]:
         text = text.lstrip()
     _check_count(source, name, text)
     if name == "cif":  # Its reader takes bytes.
+        # P1 has no setting to get wrong. The filter ends with `read_by`.
+        warnings.filterwarnings("ignore", r"crystal system .* space group (?:1\.|Spacegroup\(1,)")
         return list(ase_io.read(io.BytesIO(text.encode("latin-1", "replace")), slice(2), name))
     if name == "gromacs":
         return [ase_io.read(source.real_path("this crystal"), format=name, do_not_split_by_at_sign=True)]

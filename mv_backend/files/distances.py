@@ -1,8 +1,10 @@
 """Ripser's formats for distances."""
 
 import math
+import re
 import struct
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -14,31 +16,27 @@ from mv_backend.inputs.symmetry import differ
 from .contents import Distances, Image
 from .options import Options
 from .source import FileError, Source
-from .text import Runs, read_lines, read_runs, read_table
+from .text import Lines, Runs, read_lines, read_runs, read_table
+from .text.cells import Kind, is_number, kind_of
 
 DIPHA_MAGIC = struct.pack("<q", 8067171840)
 _DIPHA_IMAGE, _DIPHA_DISTANCES = 1, 7
 #: Each point costs memory and a bar, so a sparse file may imply at most this many that are in no line.
 MOST_UNLISTED = 1_000_000
 
+_CELL = re.compile(r'[^\s,;"]+')
 #: Gives the line of a row, or of an entry in a list.
 _LineOf = Callable[[int], int | None]
 
 
 def read_square(source: Source, options: Options) -> Distances:
-    """Row i gives the distances to the points before i. What follows them in its line may be left out."""
+    """Row i gives the distances to the points before i. What lies above the diagonal may be left out."""
     lines = read_lines(source)
-    try:
-        table = read_table(lines, options)
-    except FileError as fault:
-        try:
-            runs = read_runs(lines, options)
-        except FileError as other:
-            lengths = [len(text.strip(" \t,;")) for text in lines.texts[:1] + lines.texts[-1:]]
-            raise other if lengths and 2 * lengths[0] < lengths[1] else fault from None
-        if len(set(runs.counts.tolist())) == 1:
-            raise
-        return _from_rows(source, runs)
+    if _is_ragged(lines):
+        return _from_rows(
+            source, read_runs(replace(lines, texts=list(map(_without_blanks, lines.texts))), options)
+        )
+    table = read_table(lines, options)
     for doubt in table.layout.doubts:
         source.warn(*doubt)
     if table.values.shape == (1, 1) and table.values[0, 0] and table.lines[0] > 1:
@@ -95,29 +93,42 @@ def _first_asymmetry(lower: DenseMatrix, upper: DenseMatrix) -> tuple[int, int] 
     return None
 
 
+def _is_ragged(lines: Lines) -> bool:
+    """Whether the first line of numbers has just one, and the last has several."""
+    rows = (text.strip(' \t,;"') for text in lines.texts if re.match(r'[\s"]*[-+.]?\d', text))
+    first = _without_blanks(next(rows, "-"))
+    # A comma in the one number is a decimal mark only if something else separates the last line's.
+    is_single = is_number(first) and (
+        "," not in first or re.search(r"\d[\s;]+\d", lines.texts[-1]) is not None
+    )
+    return is_single and len(_CELL.findall(lines.texts[-1])) > 1
+
+
+def _without_blanks(text: str) -> str:
+    """A line up to its last cell that is no missing value, as R writes above the diagonal."""
+    if text.rstrip(" \t,;")[-1].isdigit():
+        return text
+    ends = [cell.end() for cell in _CELL.finditer(text) if kind_of(cell[0]) is not Kind.MISSING]
+    return text[: ends[-1]] if ends else text
+
+
 def _from_rows(source: Source, runs: Runs) -> Distances:
-    """The lower triangle of rows that differ in length."""
-    counts, ends = runs.counts, runs.counts.cumsum()
-    size = len(counts)
-    if (counts == np.arange(1, size + 1)).all() and runs.values[ends - 1].any():
-        if runs.lines[0] == 1:
-            raise source.error(
-                "this triangle has neither a diagonal of zeros nor an empty first line; "
-                'give format="lower-distance"',
-                1,
-            )
-        return _from_triangle(source, runs.values, True, runs.line_of)
-    if len(wrong := np.flatnonzero((counts < np.arange(size)) | (counts > size))):
+    """A lower triangle with its diagonal, or with an empty line for the first point."""
+    if len(wrong := np.flatnonzero(runs.counts != np.arange(1, len(runs.counts) + 1))):
         row = int(wrong[0])
         raise source.error(
-            f"row {row + 1} of {size} has {counts[row]} numbers, and needs from {row} to {size}; "
+            f"this row of the triangle needs {row + 1} numbers, not {runs.counts[row]}; "
             'for a list of distances, give format="lower-distance" or format="upper-distance"',
             int(runs.lines[row]),
         )
-    square = np.zeros((size, size))
-    for row, first in enumerate((ends - counts).tolist()):
-        square[row, :row] = runs.values[first : first + row]
-    return from_square(source, square, None, lambda row: int(runs.lines[row]))
+    diagonal = runs.counts.cumsum() - 1
+    if not runs.values[diagonal].any():
+        rows = np.repeat(runs.lines, runs.counts - 1)
+        return _from_triangle(source, np.delete(runs.values, diagonal), True, lambda place: int(rows[place]))
+    if runs.lines[0] == 1:
+        cause = "this triangle has neither a diagonal of zeros nor an empty first line"
+        raise source.error(f'{cause}; give format="lower-distance"', 1)
+    return _from_triangle(source, runs.values, True, runs.line_of)
 
 
 def read_lower(source: Source, options: Options) -> Distances:

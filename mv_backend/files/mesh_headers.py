@@ -23,24 +23,32 @@ def checked_copy(source: Source) -> Iterator[tuple[str, tuple[int, ...]]]:
     if suffix == ".off":
         data, counts = _plain_off(source)
     elif suffix == ".obj":
-        data = decode(source).encode("ascii", "replace")
+        data = _plain(source)
     elif suffix == ".ply":
+        data = _plain(source) if b"format ascii" in data[:100] else data
         counts = _check_ply(source, data)
     elif suffix == ".stl":
-        _check_stl(source, data)
+        data = data if _is_binary_stl(source, data) else _plain(source)
     elif suffix in (".vtk", ".msh"):
         for found in (_VTK_COUNT if suffix == ".vtk" else _MSH_COUNT).finditer(data):
             count = max(map(int, found[2].split()[:2]))
             source.check_promise(f"{count:,} entries of {found[1].decode()}", found.end() + count)
         if suffix == ".msh" and not re.search(rb"\$End\w+\s*$", data[-100:]):
             raise source.error("the last section has no end; the file is truncated")
-    if suffix not in (".off", ".obj") and source.path is not None:
+    if suffix in (".vtk", ".vtu", ".msh") and source.path is not None:
         yield source.path, counts
         return
     with tempfile.TemporaryDirectory() as folder:
         with open(path := os.path.join(folder, "mesh" + suffix), "wb") as file:
             file.write(data)
         yield path, counts
+
+
+def _plain(source: Source) -> bytes:
+    """ASCII, with no empty line."""
+    return "".join(line + "\n" for line in decode(source).split("\n") if line.strip()).encode(
+        "ascii", "replace"
+    )
 
 
 def _plain_off(source: Source) -> tuple[bytes, tuple[int, ...]]:
@@ -91,12 +99,13 @@ def _check_ply(source: Source, data: bytes) -> tuple[int, ...]:
     return vertices, faces
 
 
-def _check_stl(source: Source, data: bytes) -> None:
+def _is_binary_stl(source: Source, data: bytes) -> bool:
     count = int.from_bytes(data[80:84], "little")
     if len(data) == 84 + 50 * count:
-        return
-    if b"\0" in data or not data.lstrip().startswith(b"solid"):
+        return True
+    if b"\0" in data or not data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"solid"):
         source.check_promise(f"{count:,} triangles", 84 + 50 * count)
         raise source.error(f"there are more bytes than the {count:,} triangles that the header states")
     if b"endsolid" not in data[-1000:]:
         raise source.error("there is no line endsolid; the file is truncated")
+    return False

@@ -9,7 +9,6 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 
 from mv_backend._arrays import Bools, Floats, Ints
 from mv_backend.kernels import _torus
@@ -99,6 +98,8 @@ class Lattice:
         >>> Lattice(np.array([10.0])).unwrapped(ring, np.array([[0, 1], [1, 2]]))[..., 0].tolist()
         [[0.5, -0.5], [-0.5, -1.5]]
         """
+        from scipy.sparse import csgraph  # Slow to import.
+
         rows, corners = np.unique(simplices, return_inverse=True)
         corners, given, size = corners.reshape(simplices.shape), points[rows], len(rows)
         ends = corners[:, :1].repeat(simplices.shape[-1], axis=1).ravel(), corners.ravel()

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import pdist, squareform
 
 from mv_backend._arrays import Floats, Ints
 from mv_backend.api import persistence
@@ -77,6 +76,8 @@ def scaled_distances(x: object, y: object) -> list[Scaled]:
 
 
 def _scaled(cloud: Floats, name: str) -> Scaled:
+    from scipy.spatial.distance import pdist, squareform  # Slow to import.
+
     if not np.isfinite(cloud).all():
         raise ValueError(f"{name}{np.argwhere(~np.isfinite(cloud))[0].tolist()} is not finite")
     size = len(cloud)

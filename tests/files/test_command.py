@@ -66,6 +66,7 @@ def test_a_small_job_from_a_pipe_loads_no_more_than_it_needs():
     out, err = start("persistence", "-", stdin=subprocess.PIPE).communicate(Path("points.csv").read_text())
     assert_same_diagrams(diagrams_in(out), mv.persistence(mv.Rips(POINTS)).diagrams)
     unwanted = "sklearn matplotlib pandas tqdm ase meshio tifffile imageio nibabel mv_backend.adapters"
+    unwanted += " scipy.spatial scipy.sparse.csgraph"
     assert not err and "numpy" in loaded() and not loaded() & set(unwanted.split())
 
 

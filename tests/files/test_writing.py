@@ -57,6 +57,7 @@ def test_bars_from_elsewhere(tmp_path):
         ("0,1,2\n0,3,2", "line 2: the death"),
         ("0.5,1,2", "line 1: the dim"),
         ("x,y\n1,2", "bars"),
+        ("dimension,birth\n1,2", "bars"),
     ]:
         path.write_text(text)
         with pytest.raises(ValueError, match=message):

@@ -2,7 +2,9 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from mv_backend.files.options import Options
 
@@ -17,6 +19,12 @@ _LABEL_NAME = re.compile(
     re.I,
 )
 _COORDINATE_NAME = re.compile("[xyz]", re.I)
+_NUMERIC = Kind.NUMBER, Kind.DRESSED
+#: Some rows may go on for this many cells of text where the others end.
+_MOST_NOTES = 20
+
+#: What to warn of once a table has been read, each with its line.
+Doubts: TypeAlias = list[tuple[str, int | None]]
 
 
 @dataclass(frozen=True)
@@ -28,8 +36,7 @@ class Layout:
     numeric: list[int]  #: The columns that are read.
     labels: list[int]  #: Those that hold labels.
     rows: list[list[str]]  #: The cells of a sample of the rows.
-    #: What to warn of once the table has been read, each with its line.
-    doubts: list[tuple[str, int | None]]
+    doubts: Doubts
 
     def title_of(self, column: int) -> str:
         name = self.names[column] if self.names else ""
@@ -40,44 +47,74 @@ def find_layout(lines: Lines, options: Options, has_labels: bool = True) -> Layo
     """Without `has_labels`, a column of numbers is never taken for labels."""
     separator = find_separator(lines, options.decimal)
     sample = {k: trimmed(split(lines.texts[k], separator)) for k in sample_of(lines.texts)}
-    kinds = {k: list(map(kind_of, cells)) for k, cells in sample.items()}
-    body = [k for k, row in kinds.items() if Kind.NUMBER in row or Kind.DRESSED in row]
-    if not body:
-        last = len(lines.texts) - 1
-        cause = f"found no numbers, only text such as {shown(lines.texts[last])}"
-        raise lines.source.error(cause, int(lines.numbers[last]))
-    # Of equally common widths the latest wins, as titles come first.
-    usual = Counter(len(sample[k]) for k in reversed(body)).most_common(1)[0][0]
-    has_note = [
-        separator != " " and len(kinds[k]) > usual and Kind.NUMBER not in kinds[k][usual:] for k in body
-    ]
-    body = body[next(i for i, k in enumerate(body) if has_note[i] or len(sample[k]) == usual) :]
-    width = max(usual, *(len(sample[k]) for k in body if Kind.NUMBER not in kinds[k][usual:]))
-    columns = [Counter(kinds[k][j] for k in body if j < len(kinds[k])) for j in range(width)]
-    filled = [j for j in range(width) if any(sample[k][j : j + 1] not in ([], [""]) for k in body)]
-    numeric = [j for j in filled if _is_numeric(columns[j], [sample[k][j : j + 1] for k in body])]
+    body, usual, width = _find_body(lines, sample, separator)
+    columns = list(zip(*(_padded(sample[k], width) for k in body), strict=True))
+    kinds = {j: list(map(kind_of, cells)) for j, cells in enumerate(columns) if any(cells)}
+    numeric = [j for j in kinds if _is_numeric(kinds[j], columns[j])]
     if not numeric:
         raise lines.source.error("no column holds numbers throughout", int(lines.numbers[body[0]]))
 
-    doubts: list[tuple[str, int | None]] = []
-    start, names = _find_start(lines, separator, numeric, usual, options, doubts)
-    names = _aligned(names, width, filled, numeric, [sample[k] for k in body if k >= start])
-    rows = [cells + [""] * (width - len(cells)) for k, cells in sample.items() if k >= start]
-    for j in filled:
-        name = names[j] if names else None
-        if name and _COORDINATE_NAME.fullmatch(name) and j not in numeric and columns[j][Kind.NUMBER]:
-            numeric = sorted([*numeric, j])
-        elif j not in numeric and columns[j][Kind.NUMBER] and not (name and _LABEL_NAME.fullmatch(name)):
-            doubts.append((f"column {j + 1} has both text and numbers, and is taken for labels", None))
-        elif has_labels and j in numeric and len(numeric) > 1 and _holds_labels(name, j, filled, rows):
-            numeric.remove(j)
-            if name and name.lower() != "unnamed: 0" or name is None:
-                doubts.append((f"the numbers in column {j + 1} are taken for labels; see columns=", None))
+    doubts: Doubts = []
+    start, above = _find_start(lines, separator, numeric, usual, options, doubts)
+    rows = [_padded(cells, width) for k, cells in sample.items() if k >= start]
+    names = _aligned(above, width, min(kinds), numeric, rows)
+    if above and names and (beyond := above[width:]) and all(map(_COORDINATE_NAME.fullmatch, beyond)):
+        doubts.append((f"column {width + 1} ({shown(beyond[0])}) is empty, and is left out", None))
     if options.columns is not None:
         numeric, doubts = _chosen(lines, options, names, width), []
-    return Layout(
-        separator, start, width, names, numeric, [j for j in filled if j not in numeric], rows, doubts
-    )
+    else:
+        numeric = _reconsidered(numeric, kinds, names, rows, has_labels, doubts)
+    return Layout(separator, start, width, names, numeric, sorted(kinds.keys() - numeric), rows, doubts)
+
+
+def _find_body(lines: Lines, sample: dict[int, list[str]], separator: str) -> tuple[list[int], int, int]:
+    """The sampled lines that seem to be rows, their usual width, and their width with notes at the end."""
+    body = [k for k, cells in sample.items() if any(kind_of(cell) in _NUMERIC for cell in cells)]
+    if not body:
+        cause = f"found no numbers, only text such as {shown(lines.texts[-1])}"
+        raise lines.source.error(cause, int(lines.numbers[-1]))
+    # Of equally common widths the latest wins, as titles come first.
+    usual = Counter(len(sample[k]) for k in reversed(body)).most_common(1)[0][0]
+    extras = {k: sample[k][usual:] for k in body}
+    noted = {
+        k for k, cells in extras.items() if 0 < len(cells) <= _MOST_NOTES and not any(map(is_number, cells))
+    }
+    first = next(k for k in body if len(sample[k]) == usual or k in noted and separator != " ")
+    width = max([usual, *(len(sample[k]) for k in noted if k >= first)])
+    return body[body.index(first) :], usual, width
+
+
+def _reconsidered(
+    numeric: list[int],
+    kinds: dict[int, list[Kind]],
+    names: list[str] | None,
+    rows: list[list[str]],
+    has_labels: bool,
+    doubts: Doubts,
+) -> list[int]:
+    """The columns of numbers, now that the header is known."""
+    found, first = set(numeric), min(kinds)
+    has_axes = {"x", "y"} <= {name.lower() for name in names or ()}
+    for j, name in enumerate(names or [None] * (max(kinds) + 1)):
+        if j not in kinds:
+            if name:
+                doubts.append((f"column {j + 1} ({shown(name)}) is empty, and is left out", None))
+        elif name and _COORDINATE_NAME.fullmatch(name):
+            found |= {j} if Kind.NUMBER in kinds[j] else set()
+        elif j not in found:
+            if Kind.NUMBER in kinds[j] and not (name and _LABEL_NAME.fullmatch(name)):
+                doubts.append((f"column {j + 1} has both text and numbers, and is taken for labels", None))
+        elif has_labels and len(found) > 1:
+            is_mixed = has_axes and Kind.TEXT in kinds[j]
+            if is_mixed or _holds_labels(name, j, j == first, rows):
+                found.remove(j)
+                if name is None or name.lower() not in ("", "unnamed: 0") and Kind.TEXT not in kinds[j]:
+                    doubts.append((f"the numbers in column {j + 1} are taken for labels; see columns=", None))
+    return sorted(found)
+
+
+def _padded(cells: list[str], width: int) -> list[str]:
+    return cells[:width] + [""] * (width - len(cells))
 
 
 def trimmed(cells: list[str]) -> list[str]:
@@ -86,24 +123,23 @@ def trimmed(cells: list[str]) -> list[str]:
     return cells
 
 
-def _is_numeric(kinds: Counter[Kind], cells: list[list[str]]) -> bool:
+def _is_numeric(kinds: list[Kind], cells: Sequence[str]) -> bool:
     """A column with a few faults is still one of numbers, so that they are reported."""
-    numbers = kinds[Kind.NUMBER] + kinds[Kind.DRESSED]
-    if not numbers and not kinds[Kind.TEXT]:
-        return not any(cell[0].strip("-–—.?") == "" for cell in cells if cell)
-    has_fractions = any(is_number(cell[0]) and re.search(r"[.,]\d\d", cell[0]) for cell in cells if cell)
-    return numbers >= kinds[Kind.TEXT] or has_fractions and 4 * numbers >= kinds[Kind.TEXT]
+    numbers, texts = sum(map(kinds.count, _NUMERIC)), kinds.count(Kind.TEXT)
+    if not numbers and not texts:
+        return any(cell.strip("-–—.?") for cell in cells)
+    return numbers >= texts or 4 * numbers >= texts and any(re.fullmatch(r"-?\d+[.,]\d\d+", c) for c in cells)
 
 
-def _holds_labels(name: str | None, column: int, filled: list[int], rows: list[list[str]]) -> bool:
+def _holds_labels(name: str | None, column: int, is_first: bool, rows: list[list[str]]) -> bool:
     """Whether a column that is mostly numbers holds labels, by its header or by zeros as in 007."""
-    cells = [row[column] for row in rows]
-    if name is not None and (_LABEL_NAME.fullmatch(name) or not name and column == filled[0]):
-        return not name or not all(is_number(cell) and not cell.isdigit() for cell in cells)
-    is_padded = all(map(str.isdigit, cells)) and any(re.match(r"0\d", cell) for cell in cells)
-    others = (row[j] for row in rows for j in filled[1:])
-    is_named = name is not None and _COORDINATE_NAME.fullmatch(name)
-    return column == filled[0] and is_padded and not is_named and not any(re.match(r"0\d", c) for c in others)
+    if name == "" and is_first:
+        return True
+    if name and _LABEL_NAME.fullmatch(name):
+        return not all(is_number(row[column]) and not row[column].isdigit() for row in rows)
+    if not is_first or not all(row[column].isdigit() for row in rows):
+        return False
+    return {j for row in rows for j, cell in enumerate(row) if re.match(r"0\d", cell)} == {column}
 
 
 def _find_start(
@@ -112,14 +148,14 @@ def _find_start(
     numeric: list[int],
     width: int,
     options: Options,
-    doubts: list[tuple[str, int | None]],
+    doubts: Doubts,
 ) -> tuple[int, list[str] | None]:
     """The first row of data, and the line above it. A faulty row is data, and is not skipped as a title."""
-    faulty, above = None, None
+    faulty, above, wanted = None, None, set(numeric)
     for k, text in enumerate(lines.texts):
         cells = trimmed(split(text, separator))
         kinds = list(map(kind_of, cells))
-        found = sum(kinds[j] in (Kind.NUMBER, Kind.DRESSED) for j in numeric if j < len(cells))
+        found = sum(kind in _NUMERIC for j, kind in enumerate(kinds) if j in wanted)
         is_plain = Kind.TEXT not in kinds and Kind.NUMBER in kinds
         if found == len(numeric) and (len(cells) <= width or is_plain or separator != " ") or is_plain:
             if faulty is None and k + 1 < len(lines.texts):
@@ -155,7 +191,7 @@ def _is_numeric_header(
     numeric: list[int],
     above: list[str] | None,
     options: Options,
-    doubts: list[tuple[str, int | None]],
+    doubts: Doubts,
 ) -> bool:
     """Whether the first row with numbers names the columns, as the 0,1,2 that pandas writes does."""
     if options.header is False or above is not None and len(above) >= len(cells) and separator != " ":
@@ -168,7 +204,8 @@ def _is_numeric_header(
     if _LABEL_NAME.fullmatch(cells[0]) and all(row[0] != cells[0] for row in below):
         return True
     names = cells[1:] if not cells[0] else cells
-    if names[: len(below)] == [row[0] for row in below][: len(names)] and len(below[0]) == len(names) + 1:
+    are_names = all(map(str.isdigit, names)) and len(set(names)) == len(names) == len(below[0]) - 1
+    if are_names and names[: len(below)] == [row[0] for row in below][: len(names)]:
         return not cells[0] or len(lines.texts) - k - 1 == len(names)  # A matrix, labelled on both sides.
     if names != [str(j) for j in range(len(names))]:
         return not cells[0] and names == [str(j + 1) for j in range(len(names))]
@@ -196,11 +233,11 @@ def _commented_header(lines: Lines, start: int, separator: str, width: int) -> l
 
 
 def _aligned(
-    names: list[str] | None, width: int, filled: list[int], numeric: list[int], rows: list[list[str]]
+    names: list[str] | None, width: int, first: int, numeric: list[int], rows: list[list[str]]
 ) -> list[str] | None:
     """A name for each column, or None if the line above the table is a title."""
-    if names is None or len(names) > numeric[-1] and (len(names) > 1 or width == 1 or filled[0] > 0):
-        return names and (names + [""] * width)[:width]
+    if names is None or len(names) > numeric[-1] and (len(names) > 1 or width == 1 or first > 0):
+        return names and _padded(names, width)
     # R writes no name for the column of row names.
     firsts = [row[0] for row in rows]
     is_index = (

@@ -68,6 +68,7 @@ class _Reader:
         self.lines, self.layout, self.numbers = lines, layout, numbers
         self.values, self.rows = array("d"), array("q")
         self.labels: list[str] = []
+        self._last = max(layout.numeric)
         self._titles = [(j, layout.title_of(j)) for j in layout.numeric]
 
     def read_by_cell(self, block: slice) -> None:
@@ -88,7 +89,7 @@ class _Reader:
     def _fitted(self, cells: list[str], line: int) -> list[str]:
         """A row may end with empty cells, or lack labels at its end."""
         layout, count = self.layout, len(cells)
-        is_short = count <= max(layout.numeric)
+        is_short = count <= self._last
         if is_short or any(map(is_number, cells[layout.width :])) or self._spills(cells):
             count = count if is_short else len(trimmed(cells))
             hint = '; if a comma is the decimal mark, give decimal=","' * (
@@ -160,10 +161,10 @@ def _check_commas(lines: Lines, layout: Layout) -> None:
     rows, line = layout.rows, int(lines.numbers[layout.start])
     if layout.names is not None:
         return
-    whole = [j for j in layout.numeric if all(re.fullmatch(r"-?\d+", row[j]) for row in rows)]
+    whole = {j for j in layout.numeric if all(re.fullmatch(r"-?\d+", row[j]) for row in rows)}
     above = trimmed(split(lines.texts[layout.start - 1], ",")) if layout.start else []
     is_halved = len(whole) == len(layout.numeric) == 2 * (len(above) - len(layout.labels))
-    padded = [j for j in layout.numeric if any(re.match(r"0\d", row[j]) for row in rows)]
+    padded = {j for j in layout.numeric if any(re.match(r"0\d", row[j]) for row in rows)}
     if is_halved and len(above) > 1 or any(j - 1 in whole and j - 1 not in padded for j in padded):
         raise lines.source.error(
             "commas seem to be decimal marks or thousands separators here; separate the columns by "

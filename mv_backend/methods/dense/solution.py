@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 
 from mv_backend._arrays import Floats, Int32s, Ints, Numbers
 from mv_backend.barcode.diagrams import bar_order, merge_bars
@@ -89,6 +88,8 @@ class DenseSolution(InOnePatch):
     @cached_property
     def _rooted(self) -> tuple[Ints, Ints, Ints]:
         """The vertices in depth-first order below one extra root, their parents, their subtrees' sizes."""
+        from scipy.sparse import csgraph  # Slow to import.
+
         size = self._size
         forest = sparse.csr_array((np.ones(len(self._forest)), tuple(self._forest.T)), shape=(size, size))
         roots = np.unique(csgraph.connected_components(forest, directed=False)[1], return_index=True)[1]
