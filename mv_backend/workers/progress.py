@@ -26,7 +26,7 @@ class Progress:
         self._counting = threading.Lock()
         self._bar = tqdm(
             total=self._total,
-            desc="persistence",
+            desc="mv_backend",
             bar_format="{l_bar}{bar}| {elapsed}<{remaining}",
             delay=0 if asked else _SECONDS_TO_SHOW,
             leave=asked,
