@@ -42,6 +42,8 @@ class Team:
 
         count, outputs = min(self._count, batches), None
         try:
+            if isinstance(self._backend, Threads):
+                self._backend.start_threads(count)
             outputs = self._parallel([(serve, (), {})] * count)
             remaining = iter(outputs)
             for _ in range(count):
@@ -86,9 +88,12 @@ class Threads(ThreadingBackend):
         self._calls: SimpleQueue[_Call | None] = SimpleQueue()
         self._outcomes: SimpleQueue[None] = SimpleQueue()
 
-    def submit(self, func: Callable[[], object], callback: Callable[[object], None]) -> None:
-        if len(self._threads) < self._n_jobs:
+    def start_threads(self, count: int) -> None:
+        """Before any work is handed out, as each start would otherwise wait for the busy threads' GIL."""
+        for _ in range(count - len(self._threads)):
             self._add_thread()
+
+    def submit(self, func: Callable[[], object], callback: Callable[[object], None]) -> None:
         if self._threads:
             self._calls.put((func, callback))
         else:
