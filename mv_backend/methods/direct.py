@@ -1,6 +1,7 @@
 """What the direct methods share: they need no cover, and run on threads of the calling process."""
 
 from abc import ABC, abstractmethod
+from functools import partial
 
 import numpy as np
 
@@ -64,21 +65,21 @@ def answer_of(
 ) -> Answer:
     """The answer from a solution that has the short bars too."""
     kept = _LongBars(solution, min_persistence) if min_persistence else solution
-    return Answer(method, [_copy(bars, workers) for bars in kept.diagrams], kept)
+    return Answer(method, _copies(kept.diagrams, workers), kept)
 
 
-def _copy(bars: Floats, workers: Workers | None) -> Floats:
-    if workers is None or len(bars) <= COPIED_ROWS or bars.strides[1] != bars.itemsize:
-        return bars.copy()
-    # Rows that lie apart are copied several times as fast if each is one number.
-    source, target = bars.view(np.complex128), np.empty((len(bars), 1), np.complex128)
-
-    def part(first: int) -> Task:
-        rows = slice(first, first + COPIED_ROWS)
-        return Task(f"the bars from {first}", COPY_WORK, lambda: (target[rows], source[rows]))
-
-    workers.run(np.copyto, [part(first) for first in range(0, len(bars), COPIED_ROWS)])
-    return target.view(np.float64)
+def _copies(diagrams: list[Floats], workers: Workers | None) -> list[Floats]:
+    if workers is None or all(len(bars) <= COPIED_ROWS for bars in diagrams):
+        return [bars.copy() for bars in diagrams]
+    copies, tasks = [np.empty(bars.shape) for bars in diagrams], []
+    for copy, bars in zip(copies, diagrams, strict=True):
+        # Rows that lie apart are copied several times as fast if each is one number.
+        kind = np.complex128 if bars.strides[1] == bars.itemsize else np.float64
+        for first in range(0, len(bars), COPIED_ROWS):
+            pair = [array[first : first + COPIED_ROWS].view(kind) for array in (copy, bars)]
+            tasks.append(Task(f"the bars from {first}", COPY_WORK, partial(tuple, pair)))
+    workers.run(np.copyto, tasks)
+    return copies
 
 
 class _LongBars:

@@ -1,9 +1,7 @@
 // One large signal or image, in pieces that fit the cache. They do not depend on the number of workers.
-//
-// Call find(k) for each worker k, then glue(q) for each dimension q, and then sort() for each worker. The
-// calls of one stage may run side by side, and take pieces until none is left.
 #pragma once
 
+#include "common/crew.hpp"
 #include "small/image.hpp"
 #include "small/shared_sort.hpp"
 #include "small/signal.hpp"
@@ -15,23 +13,47 @@ class LargeArray {
  public:
   using Bar = typename Kind::Bar;
 
-  std::size_t pieces() const { return pieces_; }
+  virtual ~LargeArray() = default;
+
   std::size_t dimensions() const { return dimensions_; }
 
-  void sort() {
-    for (std::size_t q = 0; q < dimensions_; ++q) diagrams_[q].sort();
+  // The stages take milliseconds on many cores, which is too short for a task each.
+  void pair() {
+    Crew crew(workers_);
+    const auto on_each_worker = [&](auto work) {
+      crew.each(workers_, [&](std::size_t worker) {
+        try {
+          work(worker);
+        } catch (...) {  // Such as Ctrl-C. The other workers then find nothing left to take.
+          next_ = pieces_, diagrams_[0].abandon(), diagrams_[1].abandon();
+          throw;
+        }
+      });
+    };
+    on_each_worker([&](std::size_t worker) { find(worker); });
+    crew.each(dimensions_, [&](std::size_t q) { glue(q); });
+    on_each_worker([&](std::size_t) {
+      for (std::size_t q = 0; q < dimensions_; ++q) diagrams_[q].sort();
+    });
   }
 
   Buffer<Bar> release(std::size_t q) { return diagrams_[q].release(); }
 
  protected:
   LargeArray(const Sample& array, std::size_t pieces, std::size_t dimensions, std::size_t workers)
-      : array_(array), pieces_(pieces), dimensions_(dimensions) {
+      : array_(array),
+        pieces_(pieces),
+        dimensions_(dimensions),
+        workers_(std::clamp<std::size_t>(workers, 1, pieces)) {
     const std::size_t ranges =
         std::min(array.size() / kEntriesPerRange + 1, std::max(kEnoughRanges, kMostGroups / pieces));
     const auto [low, high] = usual_range(ranges | 1);
-    for (std::size_t q = 0; q < dimensions; ++q) diagrams_[q].start(workers, pieces + 1, ranges, low, high);
+    for (std::size_t q = 0; q < dimensions; ++q) diagrams_[q].start(workers_, pieces + 1, ranges, low, high);
   }
+
+  // Takes pieces until none is left.
+  virtual void find(std::size_t worker) = 0;
+  virtual void glue(std::size_t q) = 0;
 
   // The bars of the glue count as one more piece.
   void close(std::size_t q, const Diagram<Kind>& glued) {
@@ -40,7 +62,7 @@ class LargeArray {
   }
 
   Sample array_;
-  std::size_t pieces_, dimensions_;
+  std::size_t pieces_, dimensions_, workers_;
   std::atomic<std::size_t> next_{0};
   SharedSort<Bar> diagrams_[2];
 
@@ -67,7 +89,8 @@ class LargeSignal : public LargeArray<Kind> {
         stretch_(stretch),
         left_(this->pieces_) {}
 
-  void find(std::size_t worker) {
+ private:
+  void find(std::size_t worker) override {
     const Sample& array = this->array_;
     Signal<Kind> signal;
     Diagram<Kind> found;
@@ -77,7 +100,7 @@ class LargeSignal : public LargeArray<Kind> {
     }
   }
 
-  void glue(std::size_t) {
+  void glue(std::size_t) override {
     Buffer<typename Kind::Entry> turns;
     for (auto& left : left_) turns.append(left), left = {};
     Diagram<Kind> found;
@@ -86,7 +109,6 @@ class LargeSignal : public LargeArray<Kind> {
     this->close(0, found);
   }
 
- private:
   std::size_t stretch_;
   std::vector<Buffer<typename Kind::Entry>> left_;
 };
@@ -99,7 +121,8 @@ class LargeImage : public LargeArray<Placed> {
         top_cells_(top_cells),
         rims_{std::vector<Rim>(pieces_), std::vector<Rim>(pieces_)} {}
 
-  void find(std::size_t worker) {
+ private:
+  void find(std::size_t worker) override {
     Image<Placed> image;
     Diagram<Placed> found[2];
     Diagram<Placed>* const loops = dimensions_ > 1 ? &found[1] : nullptr;
@@ -113,13 +136,12 @@ class LargeImage : public LargeArray<Placed> {
     }
   }
 
-  void glue(std::size_t q) {
+  void glue(std::size_t q) override {
     Diagram<Placed> found;
     if (pieces_ > 1) (q ? glue_rims<true> : glue_rims<false>)(std::move(rims_[q]), tiling_.slots(), found);
     close(q, found);
   }
 
- private:
   Tiling tiling_;
   bool top_cells_;
   std::vector<Rim> rims_[2];

@@ -188,8 +188,10 @@ struct HeldArray {
   }
 
   // Each bar is a row of float64. If it has places, they are two int32 in a third column.
-  nb::list take_diagrams() {
+  nb::list pair() {
     using Bar = typename Stages::Bar;
+    if (std::exchange(is_paired, true)) throw std::invalid_argument("the array has been paired already");
+    without_gil([&] { stages.pair(); });
     nb::list diagrams;
     for (std::size_t q = 0; q < stages.dimensions(); ++q) {
       auto owned = std::make_unique<Buffer<Bar>>(stages.release(q));
@@ -203,6 +205,7 @@ struct HeldArray {
 
   Views views;
   Stages stages;
+  bool is_paired = false;
 };
 
 template <class Stages, class... Options>
@@ -210,12 +213,7 @@ void bind_large(nb::module_& module, const char* name) {
   using Held = HeldArray<Stages>;
   nb::class_<Held>(module, name)
       .def(nb::init<nb::handle, bool, std::size_t, std::size_t, Options...>())
-      .def_prop_ro("pieces", [](const Held& self) { return self.stages.pieces(); })
-      .def_prop_ro("dimensions", [](const Held& self) { return self.stages.dimensions(); })
-      .def("find", [](Held& self, std::size_t k) { without_gil([&] { self.stages.find(k); }); })
-      .def("glue", [](Held& self, std::size_t q) { without_gil([&] { self.stages.glue(q); }); })
-      .def("sort", [](Held& self, std::size_t) { without_gil([&] { self.stages.sort(); }); })
-      .def("take_diagrams", &Held::take_diagrams);
+      .def("pair", &Held::pair);
 }
 
 }  // namespace

@@ -55,6 +55,8 @@ class SharedSort {
     }
   }
 
+  void abandon() { next_ = starts_.size(); }
+
   Buffer<Bar> release() { return stores_.clear(), pieces_.clear(), std::move(sorted_); }
 
  private:

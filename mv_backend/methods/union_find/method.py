@@ -1,7 +1,6 @@
 """The method for signals and images: what it costs, how it is run, and where its bars live."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +14,7 @@ from mv_backend.kernels import _small
 from mv_backend.methods.direct import Direct
 from mv_backend.methods.job import Job
 from mv_backend.methods.protocol import Cost, InOnePatch
-from mv_backend.workers import Task, Workers
+from mv_backend.workers import Workers
 
 from .regions import component_cycle, loop_cycle
 
@@ -72,35 +71,21 @@ class UnionFind(Direct):
         # A long signal has nearly as many bytes of bars as of entries, so their places wait until asked for.
         can_wait = self.array.ndim == 1 and self.array.size >= STRETCH and not self.job.with_cells
         try:
-            return ArraySolution(self, self.job.field, *self.pair(workers, not can_wait))
+            return ArraySolution(self, self.job.field, *self.pair(workers.count, not can_wait))
         except ValueError:
             scan_for_nan(self.array)  # The kernel does not say where it met one.
             raise
 
-    def pair(self, workers: Workers, with_places: bool) -> tuple[list[Floats], list[Int32s] | None]:
+    def pair(self, threads: int, with_places: bool) -> tuple[list[Floats], list[Int32s] | None]:
         """For each dimension the bars and, if wanted, the two entries of the flattened array behind each."""
-        stages = self._stages(workers.count, with_places)
-        count = min(workers.count, stages.pieces)
-
-        def run(stage: Callable[[int], None], calls: int, share: float) -> None:
-            if stages.pieces == 1:
-                for k in range(calls):
-                    stage(k)
-                return
-            work = share * self.load.work / calls
-            workers.run(stage, [Task(f"part {k}", work, lambda k=k: (k,)) for k in range(calls)])  # type: ignore[misc]
-
-        run(stages.find, count, 0.85)
-        run(stages.glue, stages.dimensions, 0.03)
-        run(stages.sort, count, 0.12)
-        found = stages.take_diagrams()
+        found = self._kernel(threads, with_places).pair()
         missing = self.max_dim + 1 - len(found)
         if not with_places:
             return found + [_NO_BARS] * missing, None
         places = [rows.view(np.int32)[:, 4:] for rows in found]
         return [rows[:, :2] for rows in found] + [_NO_BARS] * missing, places + [_NO_PLACES] * missing
 
-    def _stages(self, workers: int, with_places: bool) -> "_small.LargeArray":
+    def _kernel(self, workers: int, with_places: bool) -> "_small.LargeArray":
         array = self.array if is_readable(self.array.dtype) else self.array.astype(np.float64)
         if array.size != max(array.shape):
             options = self.top_cells, self.max_dim > 0
@@ -121,8 +106,7 @@ class ArraySolution(InOnePatch):
 
     @cached_property
     def _places(self) -> list[Int32s]:
-        with Workers(1, False, 0) as workers:
-            diagrams, places = self._method.pair(workers, True)
+        diagrams, places = self._method.pair(1, True)
         if places is None or not all(map(np.array_equal, diagrams, self.diagrams)):
             raise input_changed()
         return places
