@@ -17,11 +17,15 @@ function(add_kernels folder)
   target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_link_libraries(${target} PRIVATE Threads::Threads)
   if(MSVC)
-    target_compile_options(${target} PRIVATE /W3 /fp:precise $<$<BOOL:${MV_WERROR}>:/WX>)
+    # Without /permissive-, MSVC parses lambdas and templates by rules of its own.
+    target_compile_options(${target} PRIVATE /W3 /fp:precise /permissive- /utf-8 $<$<BOOL:${MV_WERROR}>:/WX>)
   else()
     # A fused multiply-add would round a distance differently from one machine to the next.
     target_compile_options(${target} PRIVATE -Wall -Wextra -ffp-contract=off -fno-math-errno
                                              $<$<BOOL:${MV_WERROR}>:-Werror>)
+  endif()
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
+    target_compile_options(${target} PRIVATE -Wno-psabi)  # Notes that gcc 9 passed a std::pair otherwise.
   endif()
   if(MV_SANITIZE)
     target_compile_options(${target} PRIVATE -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all)

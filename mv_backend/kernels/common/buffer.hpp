@@ -12,12 +12,7 @@
 #include <vector>
 
 #include "common/allocation.hpp"
-
-#if defined(__GNUC__)
-#define MV_NOINLINE __attribute__((noinline))
-#else
-#define MV_NOINLINE __declspec(noinline)
-#endif
+#include "common/compiler.hpp"
 
 namespace mv {
 
@@ -41,8 +36,10 @@ inline Index checked_index(std::size_t count) {
 }
 
 inline void prefetch([[maybe_unused]] const void* address) {
-#if defined(__GNUC__)
+#if defined(MV_GNU)
   __builtin_prefetch(address);
+#elif defined(MV_SSE2)
+  _mm_prefetch(static_cast<const char*>(address), _MM_HINT_T0);
 #endif
 }
 

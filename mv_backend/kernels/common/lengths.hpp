@@ -7,6 +7,8 @@
 #include <algorithm>
 #include <cstddef>
 
+#include "common/compiler.hpp"
+
 namespace mv {
 
 // If the largest coordinate is between these, no square overflows. Otherwise a cloud is scaled by a power of
@@ -29,8 +31,10 @@ double sum_squares(std::size_t dim, Gap&& gap) {
 template <std::size_t kLanes, class Gap>
 void sum_squares(std::size_t dim, double* out, Gap&& gap) {
   double sums[kLanes] = {};
-  for (std::size_t a = 0; a < dim; ++a)
+  for (std::size_t a = 0; a < dim; ++a) {
+    MV_ACROSS_LANES
     for (std::size_t i = 0; i < kLanes; ++i) sums[i] = add_square(sums[i], gap(a, i));
+  }
   std::copy_n(sums, kLanes, out);
 }
 

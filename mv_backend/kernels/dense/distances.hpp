@@ -85,8 +85,11 @@ class Panels {
     double s0[kWidth] = {}, s1[kWidth] = {}, s2[kWidth] = {}, s3[kWidth] = {};
     for (const double* const end = y + dim_ * kWidth; y != end; x += kWidth, y += kWidth) {
       const double x0 = x[0], x1 = x[1], x2 = x[2], x3 = x[3];
-#if defined(__GNUC__) && !defined(__clang__)
-#pragma GCC unroll 2  // Unrolled in full, it would be vectorised along the axes instead.
+// Unrolled in full, it would be vectorised along the axes instead. The count is that of a row's registers.
+#if defined(MV_GCC) && defined(MV_NEON)
+#pragma GCC unroll 4
+#elif defined(MV_GCC)
+#pragma GCC unroll 2
 #endif
       for (std::size_t c = 0; c < kWidth; ++c) {
         s0[c] = step(s0[c], x0, y[c]), s1[c] = step(s1[c], x1, y[c]);

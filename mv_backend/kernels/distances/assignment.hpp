@@ -9,20 +9,9 @@
 namespace mv::distances {
 
 // A tag in the lowest bits of a length says whose it is, so that one minimum finds both.
-MV_INLINE double tagged(double length, Word mask, const Word* tag) {
-  Word bits;
-  std::memcpy(&bits, &length, sizeof bits);
-  bits = (bits & ~mask) | *tag;
-  std::memcpy(&length, &bits, sizeof bits);
-  return length;
-}
-
-#if defined(__GNUC__)
 MV_INLINE Lanes tagged(const Lanes& length, Word mask, const Word* tags) {
-  const Unsigned own{tags[0], tags[1], tags[2], tags[3]};
-  return reinterpret_cast<Lanes::Doubles>((reinterpret_cast<Unsigned>(length.all) & ~mask) | own);
+  return or_bits(and_bits(length, Lanes::of_bits(~mask)), Lanes::load_bits(tags));
 }
-#endif
 
 // One diagram's part of the state. The shares of two bars add up to at most the cost of pairing them, and
 // to exactly that if they are paired. A bar whose share equals its exit, which is the cost of its way to

@@ -15,7 +15,7 @@ struct Triangle {
   double square;
 };
 
-// `Isa` is Wide or Baseline.
+// `Isa` is Avx2 or Baseline.
 template <class Space, class Isa>
 class SmallTriple {
  public:

@@ -93,6 +93,7 @@ class Tangent {
       double sums[kLanes] = {};
       for (std::size_t a = 0; a < space_.dim(); ++a) {
         const double *x = space_.column(a) + p, factor = slope(k)[a], from = centre(k)[a];
+        MV_ACROSS_LANES
         for (Index i = 0; i < kLanes; ++i) sums[i] += factor * (x[i] - from);
       }
       for (Index i = 0; i < kLanes; ++i) least[i] = std::min(least[i], sums[i]);

@@ -41,8 +41,8 @@ class Basins {
     };
     corners_connect_ ? classify(true) : classify(false);
     for (std::size_t from = 0; from < columns; from += 64)
-      for (Word left = less_than(plain + from, std::min<std::size_t>(columns - from, 64), 1); left;
-           left &= left - 1) {
+      for (Word left = less_than(Baseline{}, plain + from, std::min<std::size_t>(columns - from, 64), 1);
+           left; left &= left - 1) {
         const std::size_t x = from + lowest_bit(left);
         note(static_cast<Index>(first + x), Kind::entry(kDual ? 0 - values[x] : values[x], place + x));
       }

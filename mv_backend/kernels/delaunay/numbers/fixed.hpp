@@ -6,19 +6,24 @@
 
 namespace mv {
 
-// Returns the low word of a * b + c + carry, and leaves the high word in `carry`.
-MV_INLINE Word multiply_add(Word a, Word b, Word c, Word& carry) {
-#ifdef __SIZEOF_INT128__
-  __extension__ const auto sum = static_cast<unsigned __int128>(a) * b + c + carry;
-  carry = static_cast<Word>(sum >> 64);
-  return static_cast<Word>(sum);
-#else
+// As `multiply_add`, from products of half words. MSVC has no integer of 128 bits.
+MV_INLINE Word multiply_add_by_halves(Word a, Word b, Word c, Word& carry) {
   constexpr Word kHalf = 0xffffffff;
   const Word low = (a & kHalf) * (b & kHalf) + (c & kHalf) + (carry & kHalf);
   const Word first = (a >> 32) * (b & kHalf) + (low >> 32) + (c >> 32);
   const Word second = (a & kHalf) * (b >> 32) + (first & kHalf) + (carry >> 32);
   carry = (a >> 32) * (b >> 32) + (first >> 32) + (second >> 32);
   return second << 32 | (low & kHalf);
+}
+
+// Returns the low word of a * b + c + carry, and leaves the high word in `carry`.
+MV_INLINE Word multiply_add(Word a, Word b, Word c, Word& carry) {
+#if defined(MV_GNU) && defined(__SIZEOF_INT128__)
+  __extension__ const auto sum = static_cast<unsigned __int128>(a) * b + c + carry;
+  carry = static_cast<Word>(sum >> 64);
+  return static_cast<Word>(sum);
+#else
+  return multiply_add_by_halves(a, b, c, carry);
 #endif
 }
 

@@ -3,12 +3,6 @@
 namespace mv {
 namespace {
 
-unsigned count_common(const Word* a, const Word* b, std::size_t words) {
-  unsigned count = 0;
-  for (std::size_t k = 0; k < words; ++k) count += count_bits(a[k] & b[k]);
-  return count;
-}
-
 Index first_bit(const Word* set, std::size_t words) {
   for (std::size_t k = 0; k < words; ++k)
     if (set[k]) return static_cast<Index>(64 * k + lowest_bit(set[k]));
@@ -20,7 +14,8 @@ Index best_connected(const BitGraph& graph, const Word* candidates, const Word* 
   return dispatch([&](auto) {
     Word best = 0;
     for_bits(candidates, graph.words, [&](std::size_t i) {
-      best = std::max(best, Word{count_common(graph.row(i), set, graph.words)} << 32 | (kNone - i));
+      best =
+          std::max(best, Word{count_common(Baseline{}, graph.row(i), set, graph.words)} << 32 | (kNone - i));
     });
     return kNone - static_cast<Index>(best);
   });

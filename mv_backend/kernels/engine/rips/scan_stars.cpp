@@ -107,7 +107,8 @@ class StarScan {
     Word *link = bits_.data(), *candidates = link + words, *rows = candidates + words;
     const auto read_row = [&](std::size_t j, Word* out) {
       for (std::size_t k = 0; k < words; ++k)
-        out[k] = less_than(&ranks_[j * stride_ + 64 * k], std::min<std::size_t>(64, i - 64 * k), rank);
+        out[k] =
+            less_than(Baseline{}, &ranks_[j * stride_ + 64 * k], std::min<std::size_t>(64, i - 64 * k), rank);
       return out;
     };
     const auto row_of = [&](std::size_t j) { return read_row(j, rows + j * words); };
