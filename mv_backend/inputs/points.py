@@ -95,7 +95,7 @@ def sample_rows(points: Sliceable, count: int) -> Floats:
 
 def sample_places(size: int, count: int) -> Numbers:
     """`count` of `size` rows, which are more: one from each stretch, at an irregular place in it."""
-    steps = np.arange(count)
+    steps = np.arange(count, dtype=np.int64)
     jitter = (steps * steps * _GOLDEN_RATIO) % 1
     return ((steps + jitter) * (size / count)).astype(np.int64).clip(0, size - 1)
 

@@ -148,6 +148,7 @@ if __name__ == "__main__":
     assert output(tmp_path, "-m", "mv_backend", "job.py").split() == ["mv_backend", "mv_backend", "gudhi"]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot fork")
 def test_a_fork_server_follows_the_patch(tmp_path):
     (tmp_path / "work.py").write_text("""
 from gudhi import RipsComplex

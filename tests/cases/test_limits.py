@@ -9,6 +9,8 @@ import pytest
 
 import mv_backend as mv
 
+needs_timer = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer's signal")
+
 
 def _two_circles(size):
     angles, side = np.random.default_rng(0).random(size) * 2 * np.pi, np.arange(size)[:, None] % 2
@@ -26,7 +28,7 @@ def test_estimate_and_persistence_agree_on_what_fits():
 
 
 def _run(code, timeout=120):
-    start = "import os, resource, signal, time, numpy as np, mv_backend as mv\n"
+    start = "import os, signal, time, numpy as np, mv_backend as mv\n"
     return subprocess.run(
         [sys.executable, "-c", start + code], capture_output=True, text=True, timeout=timeout
     )
@@ -49,6 +51,7 @@ print(status("VmHWM") - before)
     assert float(done.stdout) < 40e6
 
 
+@needs_timer
 def test_estimate_does_not_build_an_alpha_complex_of_high_dimension():
     """The process is ended after 3 s of processor time."""
     done = _run("""
@@ -59,6 +62,7 @@ print(mv.estimate(mv.Alpha(np.random.default_rng(0).random((1500, 8))), memory_l
     assert done.stdout.strip() == "False"
 
 
+@needs_timer
 def test_a_threshold_of_zero_ends_when_denormals_are_flushed():
     torch = pytest.importorskip("torch")
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 
 
 def run(folder, *arguments, **env):
@@ -26,6 +27,7 @@ def test_a_patched_script_can_send_a_function_that_names_gudhi(tmp_path):
     assert run(tmp_path, "-m", "mv_backend", "job.py") == "[2, 1]"
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot fork")
 def test_what_the_fork_server_preloads_is_patched(tmp_path):
     """Python 3.14 starts a fork server by default, and preloads the script itself in it."""
     (tmp_path / "work.py").write_text("from ripser import ripser\ndef home(_): return ripser.__module__\n")

@@ -52,6 +52,7 @@ def _stretches(parts: Sequence[Floats], count: int) -> list[list[int]]:
     births = np.sort(
         np.concatenate([part[k * step // len(parts) :: step, 0] for k, part in enumerate(parts)])
     )
-    cuts = np.unique(births[len(births) * np.arange(1, count) // count]) if len(births) else births
+    ranks = len(births) * np.arange(1, count, dtype=np.int64) // count
+    cuts = np.unique(births[ranks]) if len(births) else births
     places = np.array([[0, *np.searchsorted(part[:, 0], cuts), len(part)] for part in parts])
     return list(places.T.tolist())
