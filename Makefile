@@ -4,7 +4,7 @@ ENVS ?= .venvs
 envs := $(abspath $(ENVS))
 kernels := $(shell find mv_backend/kernels -name '*.[ch]pp' -o -name CMakeLists.txt)
 
-.PHONY: help demo test lint docs sanitize lowest benchmark clean
+.PHONY: help demo test lint docs sanitize lowest arm windows macos benchmark clean
 
 help:
 	@echo "make demo                   find and draw the holes of 100,000 generated points"
@@ -13,6 +13,9 @@ help:
 	@echo "make docs                   build the manual into site/"
 	@echo "make sanitize               run the kernels' tests under AddressSanitizer and UBSan (Linux, gcc)"
 	@echo "make lowest [WHEEL=file]    run the main tests on the lowest version of each dependency (Python 3.10, 3.11)"
+	@echo "make arm [ARGS=tests]       compile for aarch64, and test under qemu for the same bits as here"
+	@echo "make windows [ARGS=tests]   compile with MinGW, and test under Wine for the same bits as here"
+	@echo "make macos                  compile against the headers of macOS on ARM"
 	@echo "make benchmark DATA=folder  run every benchmark; the folder holds the public data sets"
 	@echo "make clean                  remove the environments and all that was built"
 
@@ -45,7 +48,7 @@ sanitize: $(envs)/sanitize/installed
 	LD_PRELOAD="$$(g++ -print-file-name=libasan.so) $$(g++ -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
 	$(envs)/sanitize/bin/python -m pytest --timeout=600 --capture=sys -m "not caps_memory" \
-		$(or $(ARGS),tests/engine tests/barcode tests/cycles tests/learning tests/diagrams tests/maps)
+		$(or $(ARGS),tests/engine tests/barcode tests/cycles tests/learning tests/diagrams tests/maps tests/machines/test_units.py)
 
 # The bounds come from pyproject.toml. Given a wheel of the package, this compiles nothing.
 # Newer pyparsing warns of how the lowest Matplotlib calls it, and the tests of plots allow no warning.
@@ -58,13 +61,27 @@ lowest: $(envs)/lowest/created
 	$(<D)/bin/pytest --timeout=600 $(or $(ARGS),$(lowest_tests))
 
 # Between them, these use every dependency. The file left out compares with transformers that GUDHI 3.11 lacks.
-lowest_tests := tests/adapters --ignore=tests/adapters/test_sklearn_adapters.py \
+lowest_tests := tests/files tests/adapters --ignore=tests/adapters/test_sklearn_adapters.py \
 	tests/engine/test_diagrams.py tests/engine/test_covers.py \
 	tests/engine/test_refusals.py tests/barcode/test_barcode_interface.py tests/plot \
 	tests/spectral/test_spectral_examples.py tests/scale/test_progress.py tests/scale/test_workers_on_dask.py
 
+# These three need x86-64 Linux and micromamba, and name the Debian packages that are missing.
+arm windows: $(envs)/test/installed
+	.ci/cross $@ $(envs)/$@ build
+	$(envs)/test/bin/python tests/machines/digests.py > $(envs)/$@/digests.txt
+	.ci/cross $@ $(envs)/$@ python tests/machines/digests.py $(envs)/$@/digests.txt
+	.ci/cross $@ $(envs)/$@ test $(or $(ARGS),$(kernel_tests))
+
+# Emulation is slow, so these are the tests that reach most of the kernels in the least time.
+kernel_tests := tests/machines/test_units.py $(addprefix tests/engine/test_,methods.py delaunay_predicates.py \
+	fast_paths.py lent_threads.py) tests/barcode/test_algebra_kernels.py
+
+macos:
+	.ci/cross $@ $(envs)/$@ build
+
 clean:
-	rm -rf $(addprefix $(envs)/,demo test lint sanitize lowest benchmark) build dist site
+	rm -rf $(addprefix $(envs)/,demo test lint sanitize lowest benchmark arm windows macos) build dist site
 
 # What each environment holds. Installs are editable, so only a change to the kernels calls for another.
 install_demo := -e ".[plot]"
