@@ -51,7 +51,8 @@ print("So the extension gives PH1 =", show(extension.bars))
 print("On one patch, directly, PH1 =", show(mv.persistence(complex, cover=1).diagrams[1]))
 
 if arguments.output:
-    figure = matplotlib.figure.Figure(figsize=(11, 8), layout="constrained")
+    figure = matplotlib.figure.Figure(figsize=(10, 7.5), layout="constrained")
+    figure.get_layout_engine().set(hspace=0.08, wspace=0.05)
     axes = figure.subplots(2, 2).ravel()
     plot.cover(ss, points, nerve=False, at=0.6, ax=axes[0]).set_title("The two patches, and the edges at 0.6")
     plot.page(ss, 1, ax=axes[1])

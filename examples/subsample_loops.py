@@ -56,11 +56,11 @@ for row in np.setdiff1d(ours, kept[:, 0]):
 if output:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(12, 3.8), layout="constrained")
+    figure = Figure(figsize=(10.5, 3.6), layout="constrained")
     left, right = figure.subplots(1, 2)
     left.scatter(*points.T, 3, "#2b7bba", linewidths=0)
     left.scatter(*points[rows].T, 16, "#e3610f", linewidths=0)
-    left.set(aspect="equal", title="A data set, and a twelfth of it")
+    left.set(aspect="equal", title="A data set (blue) and a subsample (orange)")
     left.set_axis_off()
     mv.plot.matching(f, max_bars=4, names=("subsample", "data set"), ax=right)
     figure.savefig(output, dpi=110)

@@ -166,7 +166,7 @@ def features(
         say_empty(ax, f"all bars in $H_{{{d}}}$ wind round the box" if skipped else f"no bars in $H_{{{d}}}$")
     else:
         which = "longest bar" if len(rows) == 1 else f"{len(rows)} longest bars"
-        ax.set_title(f"The {which} of $H_{{{d}}}$" + ",\napart from those round the box" * skipped)
+        ax.set_title(f"The {which} of $H_{{{d}}}$" + ",\napart from those round the box" * skipped, pad=10)
     return ax
 
 

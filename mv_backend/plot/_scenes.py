@@ -81,6 +81,7 @@ class CloudScene:
         """Paler periodic images of the points, where the view reaches past the data."""
         vectors = lattice.vectors
         shifts = np.array(list(itertools.product((0, -1, 1), repeat=len(vectors))))[1:] @ vectors
+        box = box + 1e-9 * np.outer([-1, 1], np.ptp(box, axis=0))  # A ring's corners lie on its very edge.
         images = np.concatenate([self.at(self.sample(box - shift)) + shift for shift in shifts])
         if len(images):
             scatter(ax, images[:: math.ceil(len(images) / MOST_POINTS)], None, size, gid="copy", alpha=0.4)
