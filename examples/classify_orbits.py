@@ -2,7 +2,7 @@
 
 The map models the mixing of a fluid. Its parameter decides how many holes an orbit leaves, and of what size,
 but where they are also depends on the start. The task is that of Adams and others, "Persistence images"
-(2017). The holes are described by vectors and by their distances, and set against two plainer descriptions.
+(2017). H1 diagrams are classified as vectors and by distance, and compared with two simpler features.
 """
 
 import numpy as np
@@ -50,7 +50,7 @@ def squared_length(bar):
 
 
 forest = RandomForestClassifier(random_state=0)
-radii = [0, 0.15]  # A range that is learnt would stretch to the few largest holes.
+radii = [0, 0.15]  # A fitted range would stretch to the few largest holes.
 vectors = make_union(
     Landscape(resolution=30, sample_range=radii),
     Silhouette(squared_length, resolution=30, sample_range=radii),
@@ -61,7 +61,7 @@ vectors = make_union(
 
 
 def contenders(orbits):
-    """A model, and what it is given. No description learns from the data, so each serves all the folds."""
+    """Each classifier with its input. No feature uses the labels, so all folds can share them."""
     holes = CechPersistence(homology_dimensions=1, n_jobs=2).fit_transform(orbits)
     lasting = [bars[bars[:, 1] - bars[:, 0] > 0.015] for bars in holes]  # Few bars are quick to compare.
     distances = mv.pairwise_distances(lasting, metric="wasserstein", order=2, n_jobs=2)
@@ -73,12 +73,12 @@ def contenders(orbits):
     }
 
 
-# Measured shapes rarely come in a common frame. So each orbit is also turned by an angle of its own.
+# Measured shapes rarely come in a common frame. So each orbit is also rotated by a random angle.
 turns = np.exp(2j * np.pi * np.random.default_rng(1).random((len(orbits), 1)))
 turned = (orbits - 0.5) @ [1, 1j] * turns
 turned = np.stack([turned.real, turned.imag], axis=-1) + 0.5
 
-print(f"Accuracy on {len(orbits)} orbits of {len(PARAMETERS)} classes, over 5 folds, as made and turned:")
+print(f"Accuracy on {len(orbits)} orbits of {len(PARAMETERS)} classes, in 5 folds, as generated and rotated:")
 folds, trials = StratifiedKFold(5, shuffle=True, random_state=0), [contenders(orbits), contenders(turned)]
 for name in trials[0]:
     scores = [cross_val_score(*trial[name], labels, cv=folds) for trial in trials]

@@ -1,6 +1,7 @@
-"""Why is the last page not yet the barcode? The paper's example, page by page.
+"""Why is the last page of the spectral sequence not yet the barcode?
 
-Fourteen points form one loop at 0.5. At 0.6 an edge cuts it into two, which are filled at 1.
+This is the paper's example, page by page. Fourteen points form one loop at the filtration value 0.5. At 0.6
+an edge cuts it into two loops, which are filled at 1.
 """
 
 import argparse

@@ -1,10 +1,11 @@
-"""Which rings and voids has a glass in a periodic box?
+"""Which rings and voids does a glass in a periodic box have?
 
     python glass.py                                 # a generated glass of hard spheres
     python glass.py atoms.npy --box 67 --radius 1.3  # rows of x, y, z, and perhaps each atom's radius
 
-Each atom is a ball. The weighted alpha complex grows the balls, so a bar that is born by 0 is a ring or a
-cage of atoms that touch, and the root of its death is about the room that it leaves.
+Each atom is a ball, and the weighted alpha complex grows the balls. A bar that is born at or below 0 is
+therefore a ring or a cage of atoms that touch. The square root of its death is about the radius of the
+largest ball that fits through the ring, or into the cage.
 """
 
 import argparse
@@ -45,8 +46,8 @@ parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.R
 parser.add_argument("file", nargs="?", help="a .npy file or a text table")
 parser.add_argument("--box", type=float, nargs="+", help="one side for a cube, or three")
 parser.add_argument("--radius", type=float, default=0.0, help="of every atom, if the file has no radii")
-parser.add_argument("--at", type=float, default=0.0, help="the value by which the rings must have closed")
-parser.add_argument("--room", type=float, default=0.0, help="how long after that they must stay open")
+parser.add_argument("--at", type=float, default=0.0, help="count the rings that are born by this value")
+parser.add_argument("--room", type=float, default=0.0, help="and that live at least this much longer")
 options = parser.parse_args()
 if options.file and not options.box:
     parser.error("a file needs --box")
@@ -57,8 +58,8 @@ positions, radii, box = (
 glass = mv.Alpha(positions, weights=radii**2, box=box)
 result = mv.persistence(glass, max_dim=3, n_jobs=-1)
 print(glass)
-print("Endless bars, which are the box's own:", [int(np.isinf(bars).sum()) for bars in result.diagrams])
-# In a box the widest void has no wall of its own. It is the last place to fill, which completes the torus.
+print("Infinite bars, which are the box's own:", [int(np.isinf(bars).sum()) for bars in result.diagrams])
+# In a periodic 3-D box the largest void is missing from H2. Its squared radius is the birth of the H3 bar.
 print(f"The widest void has radius {max(result.diagrams[3][0, 0], 0) ** 0.5:.1f}")
 
 for d, kind in [(1, "ring"), (2, "other void")]:
@@ -67,7 +68,7 @@ for d, kind in [(1, "ring"), (2, "other void")]:
     closed = np.count_nonzero(births[finite] <= 0)
     print(f"{len(finite):,} {kind}s, {closed:,} of them closed by atoms that touch")
     if len(finite):
-        # At its birth a cycle also goes round its neighbours. Halfway through its bar, most have filled.
+        # At its birth a cycle may also enclose nearby holes. Halfway through its bar, most are filled.
         best = finite[(deaths - births)[finite].argmax()]
         [(cells, _)] = result.cycles(d, [best], at=(births[best] + deaths[best]) / 2)
         radius, atoms = deaths[best] ** 0.5, len(np.unique(cells))
@@ -77,7 +78,7 @@ births, deaths = result.diagrams[1].T
 is_open = (births <= options.at) & (options.at + options.room < deaths) & (deaths < np.inf)
 rings = result.cycles(1, is_open, at=options.at)
 sizes = np.bincount([min(len(np.unique(edges)), LARGEST) for edges, _ in rings])
-print(f"The atoms in each of the {len(rings):,} rings that are open at {options.at:g}:")
+print(f"The number of atoms in each of the {len(rings):,} rings that are open at {options.at:g}:")
 for size in np.flatnonzero(sizes):
     bar = "#" * round(50 * sizes[size] / sizes.max())
     print(f"{size:5}{'+' if size == LARGEST else ' '} {sizes[size]:6,} {bar}")

@@ -1,10 +1,10 @@
-"""Does the activity of a module of grid cells lie on a torus, and where on it is each moment?
+"""Does the activity of a module of grid cells lie on a torus, and where on it at each time step?
 
     python grid_cells.py
 
-The recording is simulated. Its bars are held against those of shuffles, in which each cell is shifted in time
-by itself. The cocycles of the two long loops then give circular coordinates (de Silva, Morozov and
-Vejdemo-Johansson), which are compared with the animal's true phases.
+The recording is simulated. Its bars are compared with those of shuffled controls, in which each cell's spike
+train is shifted in time by a random amount. The cocycles of the two long H1 bars give circular
+coordinates (de Silva, Morozov and Vejdemo-Johansson), which are compared with the animal's true phases.
 """
 
 import itertools
@@ -29,7 +29,7 @@ def record(cells=150, moments=4000):
 
 
 def shape_of(spikes, max_dim):
-    """The rows of some landmarks, taken where the activity is dense, and their persistence."""
+    """The indices of some landmarks, taken where the activity is dense, and their persistent homology."""
     points = PCA(6, random_state=0).fit_transform(np.sqrt(spikes))
     weights = mv.dtm(points, k=15)
     dense = np.flatnonzero(weights < np.quantile(weights, 0.8))
@@ -63,7 +63,7 @@ loops = np.argsort(-lengths[1])[:2]
 births, deaths = result.diagrams[1][loops].T
 for row in loops:
     angles = angles_of(result, row, (births.max() + deaths.min()) / 2)
-    # A torus has many pairs of circles, so each angle is some whole combination of the two phases.
+    # A torus has many pairs of circles, so each angle is some integer combination of the two phases.
     fits = {
         k: abs(np.exp(1j * (angles - phases[rows] @ k)).mean())
         for k in itertools.product(range(-2, 3), repeat=2)

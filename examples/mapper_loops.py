@@ -1,7 +1,7 @@
 """Which loops does a Mapper graph see, and which hide inside its nodes? Needs the `tda` extra.
 
-With the nodes as the cover, a loop that runs through several is in column 1 of the spectral sequence, and
-one inside a node is in column 0.
+With the nodes as the cover, a loop through several nodes is in column 1 of the spectral sequence, and
+a loop inside one node is in column 0.
 """
 
 import kmapper

@@ -1,4 +1,4 @@
-"""How many closed pores has a volume on disk, and where and how large is the largest?
+"""How many closed pores does a volume on disk have, and where and how large is the largest?
 
 The volume holds each voxel's signed distance to the solid: negative inside it, positive in a pore. A
 closed pore is then a bar of H2 that is born before 0 and dies at the radius of the largest ball in it.
@@ -38,14 +38,14 @@ def find_pores(path):
     births, deaths = result.diagrams[2].T
     pores = np.flatnonzero((births < 0) & (deaths > 0))
     largest = pores[deaths[pores].argmax()]
-    _, centre = result.critical(2)[largest]  # The voxel that fills the pore last.
-    # At the value 0 the solid is complete, so the tight cycle is the pore's wall.
+    _, centre = result.critical(2)[largest]  # The death voxel, which is the farthest from the solid.
+    # At the filtration value 0 the solid is complete, so the tight (short) cycle is the pore's wall.
     wall, inside = result.cycle(2, largest, tight=True, at=0), result.interior(2, largest, at=0)
     voxels = np.array([cube for cube, _ in inside]) // 2
     found = f"radius {deaths[largest]:.1f} at {centre}, and {len(voxels):,} voxels"
     print(f"Found {len(pores)} pores; the largest has {found}")
     print(f"It spans {voxels.min(axis=0)} to {voxels.max(axis=0)}, and its wall has {len(wall):,} faces")
-    print(f"Its plain cycle lies in the patches {result.locality(2)[largest]}")
+    print(f"Its default cycle lies in the patches {result.locality(2)[largest]}")
 
 
 with tempfile.TemporaryDirectory() as folder:

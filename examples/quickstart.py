@@ -1,4 +1,4 @@
-"""How many holes has a large cloud, how wide are they, and where?"""
+"""How many holes does a large point cloud have, how wide are they, and where?"""
 
 import argparse
 import time
@@ -10,7 +10,7 @@ import mv_backend as mv
 from mv_backend import plot
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--points", type=int, default=100_000, help="roughly the size of the cloud")
+parser.add_argument("--points", type=int, default=100_000, help="roughly the number of points")
 parser.add_argument("--output", default="quickstart.png", help="where to save the picture")
 arguments = parser.parse_args()
 
@@ -23,7 +23,7 @@ print(f"{len(points):,} points in a disc with three holes")
 
 start = time.perf_counter()
 result = mv.persistence(mv.Rips(points), n_jobs=-1)
-print(f"Rips at all scales took {time.perf_counter() - start:.2f} s")
+print(f"Rips without a threshold took {time.perf_counter() - start:.2f} s")
 
 loops = result.diagrams[1]
 print(f"H1 has {len(loops):,} bars. The longest:")

@@ -56,7 +56,7 @@ def train(network, weight):
 
 
 layers = [nn.Conv2d(1, 8, 5, padding=2), nn.ReLU(), nn.Conv2d(8, 8, 5, padding=2), nn.ReLU()]
-# The bars say where to act only once the shapes are roughly there, so the pixels are fitted first.
+# The topological loss helps only once the shapes are roughly right, so training starts with the pixel loss.
 start = train(nn.Sequential(*layers, nn.Conv2d(8, 1, 3, padding=1)), weight=0)
 
 panels = {"Picture": new_pictures, "Mask": new_masks}

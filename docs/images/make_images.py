@@ -34,7 +34,7 @@ def teapot(path: Path, scan: Path) -> None:
     left.imshow(china.sum(axis=0) ** 0.5, cmap="Greys", vmax=16, extent=(-0.5, 255.5, -255.5, 0.5))
     left.set(title=f"A CT scan of a teapot: {len(points):,} points", **with_limits)
     left.set_axis_off()
-    plot.diagram(result, 1, 2, ax=right).set_title("Its exact Rips diagram, with no threshold")
+    plot.diagram(result, 1, 2, ax=right).set_title("Its exact $H_1$, with no threshold")
     right.spines[["top", "right"]].set_visible(False)
     figure.savefig(path, dpi=140, bbox_inches="tight")
 
@@ -92,16 +92,18 @@ def bars(path: Path) -> None:
     """Two samples of a torus."""
     u, v = np.random.default_rng(3).uniform(0, 2 * np.pi, (2, 2, 600))
     samples = np.stack([(2 + np.cos(v)) * np.cos(u), (2 + np.cos(v)) * np.sin(u), np.sin(v)], axis=-1)
+    samples += np.random.default_rng(0).normal(0, 0.04, samples.shape)
     first, second = (
         [np.sqrt(bars) for bars in mv.persistence(mv.Alpha(points), max_dim=2).diagrams] for points in samples
     )
     figure = Figure(figsize=(11, 6.9), layout="constrained")
-    axes = figure.subplot_mosaic("aabbbb;ccddee", height_ratios=[1, 1])
+    axes = figure.subplot_mosaic("aabbbb;ccddee")
     plot.diagram(first, ax=axes["a"])
     plot.barcode(first, max_bars=12, ax=axes["b"])
     plot.betti_curves(first, ax=axes["c"])
     plot.persistence_image(first, 1, ax=axes["d"])
-    plot.matching(first, second, metric="bottleneck", max_bars=40, ax=axes["e"])
+    long = [bars[np.argsort(bars[:, 0] - bars[:, 1])[:k]] for bars, k in [(first[1], 9), (second[1], 6)]]
+    plot.matching(*long, ax=axes["e"])
     figure.savefig(path, dpi=110, bbox_inches="tight")
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.text import Annotation
 
 from mv_backend._arrays import Floats
 from mv_backend.inputs.scalars import check_integer
@@ -10,7 +11,7 @@ from mv_backend.results.persistence import PersistenceResult
 from ._bars import Scale, check_range, longest_first
 from ._canvas import FEATURES, GREY, INK, Style, axes_for, colour_of, marker_of
 from ._density import draw_density, sizes_over_density
-from ._dots import count_places, dot_sizes, draw_kind, frame_diagram
+from ._dots import BELOW, count_places, dot_sizes, draw_kind, frame_diagram
 from ._given import name_of, read_bars
 from ._legend import Key
 from ._rings import longest_features
@@ -110,12 +111,15 @@ def _longest(source: object, d: int | None, bars: Floats, sign: int, count: int)
 
 
 def _draw_ranks(ax: Axes, bars: Floats, scale: Scale) -> None:
-    dots = scale.place(bars)
+    dots, room = scale.place(bars), (scale.right - scale.left) * LABEL_ROOM * np.array([1, 0.5])
+    for text in ax.findobj(lambda artist: artist.get_gid() == "pile"):
+        if isinstance(text, Annotation) and (np.abs(dots - text.xy) < room).all(axis=1).any():
+            text.set_position(BELOW)  # The rank takes the place beside the dot.
     for rank in np.flatnonzero(scale.shows(bars)).tolist():
         dot, colour = dots[rank], FEATURES[rank % len(FEATURES)]
         ax.scatter(dot[0], dot[1], 70, colour, edgecolors="white", linewidths=0.6, zorder=4, gid="marked")
         # The numbers of dots that are close together stand in a row, to the right of them all.
-        is_close = (np.abs(dots - dot) < (scale.right - scale.left) * np.array([1, 0.5]) * LABEL_ROOM).all(1)
+        is_close = (np.abs(dots - dot) < room).all(axis=1)
         anchor, before = (dots[is_close, 0].max(), dot[1]), np.count_nonzero(is_close[:rank])
         style: dict[str, Style] = {"ha": "center", "va": "center", "weight": "bold", "color": colour}
         ax.annotate(str(rank + 1), anchor, (10 + 10 * before, 0), textcoords="offset points", **style)

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.text import Annotation
 from scipy.spatial import KDTree
 
 from mv_backend._arrays import Floats, Ints
 
 from ._bars import Scale
-from ._canvas import GREY, INK, MOST_VECTOR_DOTS, PALE, Style, say_empty
+from ._canvas import GREY, MOST_VECTOR_DOTS, PALE, Style, say_empty
 from ._given import Given
 from ._legend import Key, diagram_legend
 
@@ -25,6 +26,8 @@ LARGEST_DOT = 28
 DOT_RADIUS = 0.006
 #: A pile of bars on one dot gets their number if at most this many other dots are near it.
 MOST_NEIGHBOURS = 2
+#: Where that number stands, in points from the dot.
+BESIDE, BELOW = (6, -4), (3, -11)
 #: More numbers than this beside the dots of one kind would clutter the picture.
 MOST_LABELS = 20
 #: These factors make the markers look equally large.
@@ -41,11 +44,12 @@ def draw_kind(ax: Axes, dots: Floats, sizes: Floats, scale: Scale, key: Key, gid
     style: dict[str, Style] = {"zorder": 1 + 1 / (1 + len(shown)), "marker": key.marker, "label": key.label}
     style.update(linewidths=0, rasterized=len(shown) > MOST_VECTOR_DOTS, gid=gid)
     ax.scatter(dots[shown, 0], dots[shown, 1], sizes[shown], key.colour, **style)
-    _label_piles(ax, dots, counts, shown, scale.right - scale.left)
+    _label_piles(ax, dots, counts, shown, scale, key.colour)
 
 
-def _label_piles(ax: Axes, dots: Floats, counts: Ints, shown: Ints, side: float) -> None:
+def _label_piles(ax: Axes, dots: Floats, counts: Ints, shown: Ints, scale: Scale, colour: str) -> None:
     """Write beside each isolated dot how many bars it covers, if several. The largest numbers come first."""
+    side, dark = scale.right - scale.left, tuple(0.65 * np.array(to_rgb(colour)))
     tree, reach = KDTree(dots), side / CROWD_GRID
     distances, near = tree.query(dots[shown], MOST_NEIGHBOURS + 2, p=np.inf, distance_upper_bound=reach)
     covered = np.where(distances < side * DOT_RADIUS, np.r_[counts, 0][near], 0).sum(axis=1)
@@ -54,8 +58,9 @@ def _label_piles(ax: Axes, dots: Floats, counts: Ints, shown: Ints, side: float)
     for pile in piles[np.argsort(-covered[piles], kind="stable")][:MOST_LABELS]:
         dot = dots[shown[pile]]
         if not (np.abs(np.reshape(taken, (-1, 2)) - dot) < [3 * reach, reach]).all(axis=1).any():
-            style: dict[str, Style] = {"textcoords": "offset points", "size": 8, "color": INK, "gid": "pile"}
-            taken.append(ax.annotate(f"×{covered[pile]:,}", dot, (3, -11), **style).xy)
+            offset = BELOW if dot[1] in scale.infinities() else BESIDE  # Clear of the line at infinity.
+            style: dict[str, Style] = {"textcoords": "offset points", "size": 8, "color": dark, "gid": "pile"}
+            taken.append(ax.annotate(f"×{covered[pile]:,}", dot, offset, **style).xy)
 
 
 def count_places(bars: Floats, scale: Scale) -> int:
@@ -66,7 +71,10 @@ def count_places(bars: Floats, scale: Scale) -> int:
 def dot_sizes(dots: Floats, scale: Scale) -> Floats:
     """Small in a crowd, and large for the outliers, which matter most."""
     cells = _cells(dots, scale, CROWD_GRID)
-    return np.clip(1.7 * LARGEST_DOT / np.sqrt(np.bincount(cells)[cells]), 4, LARGEST_DOT)
+    # Bars on one dot are no crowd.
+    visible = cells[np.unique(_cells(dots, scale, GRID), return_index=True)[1]]
+    crowds = np.bincount(visible, minlength=CROWD_GRID**2)[cells].clip(1)
+    return np.clip(1.7 * LARGEST_DOT / np.sqrt(crowds), 4, LARGEST_DOT)
 
 
 def frame_diagram(

@@ -172,5 +172,5 @@ def _draw_moves(
         ("bottleneck", chosen[: int(mark_longest)], {"color": INK, "linewidth": 2.6}),
     ]
     for name, moves, style in kinds:
-        draw_edges(ax, ends[moves], zorder=0.7, gid=name, **style)
+        draw_edges(ax, ends[moves], zorder=2.5 if name == "bottleneck" else 0.7, gid=name, **style)
     return [Line2D([], [], label=name, **style) for name, moves, style in kinds if len(moves)]
