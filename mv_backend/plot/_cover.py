@@ -35,9 +35,9 @@ def cover(
     spacing: object = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the patches in colours, their overlaps in dark grey, and the nerve on top.
+    """Draw the patches in colours, their intersections in dark grey, and the nerve on top.
 
-    Of a large cloud or array, a sample is drawn.
+    Of a large point cloud, image or volume, a sample is drawn.
 
     Parameters
     ----------

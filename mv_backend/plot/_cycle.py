@@ -163,7 +163,7 @@ def features(
     _draw_ranks(ax, cycles, np.ptp(box, axis=0).max())
     skipped = list(rows) != longest_first(bars, count).tolist()
     if not rows:
-        say_empty(ax, f"all bars in $H_{{{d}}}$ wind round the box" if skipped else f"no bars in $H_{{{d}}}$")
+        say_empty(ax, "the longest bars wind round the box" if skipped else f"no bars in $H_{{{d}}}$")
     else:
         which = "longest bar" if len(rows) == 1 else f"{len(rows)} longest bars"
         ax.set_title(f"The {which} of $H_{{{d}}}$" + ",\napart from those round the box" * skipped, pad=10)
@@ -172,17 +172,26 @@ def features(
 
 def _draw_ranks(ax: Axes, cycles: list[Floats], side: float) -> None:
     """Each number stands above its cycle, which it would hide if that is small, and clear of the others."""
-    taken: list[Floats] = []
+    taken, screen = list[Floats](), _screen(ax)
     above = ax.transData + ScaledTranslation(0, LABEL_RISE / 72, ax.figure.dpi_scale_trans)
     for rank, corners in enumerate(cycles):
         places = corners.reshape(-1, corners.shape[2])
-        heights = places[:, -1] * (-1 if places.shape[1] == 2 and ax.yaxis_inverted() else 1)
-        crowding = sum(np.linalg.norm(places - other, axis=1) < LABEL_ROOM * side for other in taken)
-        taken.append(places[(heights - 2 * side * crowding).argmax()])
+        seen = places @ screen
+        crowding = sum(np.linalg.norm(seen - other @ screen, axis=1) < LABEL_ROOM * side for other in taken)
+        taken.append(places[(seen[:, 1] - 2 * side * crowding).argmax()])
         colour = FEATURES[rank % len(FEATURES)]
         disc = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": colour}
         label: dict[str, Style] = {"s": str(rank + 1), "ha": "center", "va": "center", "bbox": disc}
         ax.text(*taken[-1], color=colour, weight="bold", size=8, zorder=7, transform=above, **label)
+
+
+def _screen(ax: Axes) -> Floats:
+    """The directions in the data that point to the right and upwards in the picture, as columns."""
+    if not isinstance(ax, Axes3D):
+        return np.diag([1.0, -1.0 if ax.yaxis_inverted() else 1.0])
+    up, around = np.radians([ax.elev, ax.azim])
+    right = [-np.sin(around), np.cos(around), 0]
+    return np.column_stack([right, [-np.sin(up) * np.cos(around), -np.sin(up) * np.sin(around), np.cos(up)]])
 
 
 def _corners(scene: Scene, cells: Ints, d: int) -> Floats:

@@ -7,7 +7,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Colormap, LinearSegmentedColormap, ListedColormap, LogNorm, to_rgb
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 from scipy import ndimage
 
 from mv_backend._arrays import Bools, Floats, Ints
@@ -89,7 +89,7 @@ def _draw_colour_bar(ax: Axes, colours: ScalarMappable, place: int, is_last: boo
     bar = ax.figure.colorbar(colours, cax=ax.inset_axes((1 + GAP + STRIP * place, 0, STRIP, 1)))
     bar.ax.yaxis.set_minor_locator(NullLocator())
     bar.ax.yaxis.set_major_locator(LogLocator(numticks=9) if is_last else NullLocator())
-    bar.ax.yaxis.set_major_formatter(FuncFormatter(lambda count, _: f"{count:,.0f}"))
+    bar.ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     bar.ax.spines[:].set_linewidth(0.4)
     bar.ax.tick_params(labelsize="small")
     if is_last:

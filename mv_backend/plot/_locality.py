@@ -16,7 +16,7 @@ def locality(result: PersistenceResult, d: int = 1, *, ax: Axes | None = None) -
     """Draw a diagram whose bars are marked by whether their cycle lies in one patch or spans several.
 
     Of dots that would hide each other only one is drawn, so no outlier is lost. The legend counts all.
-    This calls ``result.locality(d)``, which goes back to the patches.
+    This calls ``result.locality(d)``, which reduces the patches again.
 
     Parameters
     ----------

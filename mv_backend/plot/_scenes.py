@@ -72,8 +72,8 @@ class CloudScene:
         scatter(ax, points, colours, size := dot_size(points))
         if self._lattice is not None:
             self._draw_cell(ax, box, self._lattice.vectors)
-            # Round a whole cell in 3-D, the images would only be more fog.
-            if self.dimension == 2 or (np.ptp(box, axis=0) < np.ptp(self.box, axis=0)).all():
+            # Round very many points in 3-D, the images would only be more fog.
+            if self.dimension == 2 or len(points) <= MOST_VECTOR_DOTS:
                 self._draw_images(ax, box, self._lattice, size)
         frame(ax, box)
 

@@ -172,5 +172,5 @@ def test_voids_in_a_box_are_closed_surfaces(drawn):
 
 def test_a_box_with_only_its_own_loops():
     result = mv.persistence(mv.Cubical(np.zeros((4, 4)), periodic=True))
-    assert words(plot.features(result)) == ["all bars in $H_{1}$ wind round the box"]
+    assert words(plot.features(result)) == ["the longest bars wind round the box"]
     assert len(segments(plot.cycle(result, tight=True), "cycle")) == 4
