@@ -3,9 +3,13 @@
 import itertools
 
 import numpy as np
+import pytest
 
 import mv_backend as mv
 
+NO_WARNINGS = pytest.mark.filterwarnings(
+    "error::RuntimeWarning", "error::UserWarning", "error::matplotlib.MatplotlibDeprecationWarning"
+)
 PAPER_POINTS = np.array(
     [(0, 0), (0, 5), (0, 10), (5, 0), (5, 10), (10, 0), (10, 10), (10, 2), (10, 8)]
     + [(15, 0), (15, 10), (20, 0), (20, 5), (20, 10)]

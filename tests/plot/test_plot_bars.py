@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
-from plot_tools import dots, named, paper_example, rendered, ring, segments, words
+from plot_tools import NO_WARNINGS, dots, named, paper_example, rendered, ring, segments, words
 from scipy.spatial import KDTree
 
 import mv_backend as mv
@@ -14,7 +14,7 @@ from mv_backend import plot
 from mv_backend.plot._bars import longest
 from mv_backend.plot._canvas import BLUE, ORANGE
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
+pytestmark = NO_WARNINGS
 
 
 def arrows(ax):

@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 from matplotlib import pyplot
 from matplotlib.figure import Figure
-from plot_tools import PAPER_POINTS, dots, named, paper_example, rendered, ring, segments, words
+from plot_tools import NO_WARNINGS, PAPER_POINTS, dots, named, paper_example, rendered, ring, segments, words
 from scipy.spatial.distance import cdist
 
 import mv_backend as mv
 from mv_backend import plot
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
+pytestmark = NO_WARNINGS
 POINTS = ring()
 
 

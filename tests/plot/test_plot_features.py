@@ -9,14 +9,14 @@ import numpy as np
 import pytest
 from matplotlib import pyplot
 from PIL import Image
-from plot_tools import PAPER_POINTS, dots, named, paper_example, rendered, segments, words
+from plot_tools import NO_WARNINGS, PAPER_POINTS, dots, named, paper_example, rendered, segments, words
 from scipy.spatial.distance import pdist
 
 import mv_backend as mv
 from mv_backend import plot
 from mv_backend._notebook import summary_html
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
+pytestmark = NO_WARNINGS
 HOLES = [((-0.4, 0.0), 0.35), ((0.5, 0.4), 0.2)]
 
 

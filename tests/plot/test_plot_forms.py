@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 from matplotlib import pyplot
 from matplotlib.figure import Figure
-from plot_tools import dots, rendered, segments
+from plot_tools import NO_WARNINGS, dots, rendered, segments
 
 import mv_backend as mv
 from mv_backend import plot
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = NO_WARNINGS
 IMAGE = np.array([[1, 1, 1, 1, 1, 8, 3], [1, 9, 1, 5, 1, 8, 8], [1, 1, 1, 1, 1, 6, 4]]) + 0.5
 RESULT = mv.persistence(mv.Cubical(IMAGE))
 H0, H1 = [[1.5, np.inf], [3.5, 8.5], [4.5, 6.5]], [[1.5, 5.5], [1.5, 9.5]]

@@ -9,13 +9,13 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
-from plot_tools import dots, named, rendered, ring, segments, words
+from plot_tools import NO_WARNINGS, dots, named, rendered, ring, segments, words
 
 import mv_backend as mv
 from mv_backend import plot
 from mv_backend.adapters.sklearn import PersistenceImage
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = NO_WARNINGS
 
 
 def random_bars(count, seed, shift=0):

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 from matplotlib import pyplot
-from plot_tools import named, rendered, segments, words
+from plot_tools import NO_WARNINGS, named, rendered, segments, words
 
 import mv_backend as mv
 from mv_backend import plot
 from mv_backend.plot import _cycle, _solid
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = NO_WARNINGS
 SPACING = np.array([0.5, 0.5, 1.5])
 
 
