@@ -16,6 +16,7 @@ _KEYWORD = re.compile(
 _RENAMED = {
     "max_dim": "--dim",
     "n_jobs": "--jobs",
+    "memory_limit": "--memory-limit",
     "min_persistence": "--min-persistence",
     "internal_p": "--internal-p",
 }
@@ -28,7 +29,6 @@ def reported(work: Callable[[], None]) -> int:
         warnings.simplefilter("default", UserWarning)
         try:
             work()
-            sys.stdout.flush()
             return 0
         except KeyboardInterrupt:
             print("mv-backend: interrupted", file=sys.stderr)
@@ -50,7 +50,7 @@ def reported(work: Callable[[], None]) -> int:
 
 
 def _say(kind: str, message: str) -> None:
-    message = _KEYWORD.sub(_as_flag, message)
+    message = _KEYWORD.sub(_as_flag, re.sub(", (?:or )?use a cover with more patches", "", message))
     message = re.sub(
         rf"(?<![\w/\\'])({'|'.join(_RENAMED)})(?=[ ,;]|$)", lambda name: _RENAMED[name[1]], message
     )
@@ -65,6 +65,7 @@ def _as_flag(keyword: re.Match[str]) -> str:
 def _drop_output() -> None:
     """Python flushes standard output as it exits, which would fail again, with a traceback."""
     try:
-        sys.stdout.flush()
+        if sys.stdout is not None:
+            sys.stdout.flush()
     except OSError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

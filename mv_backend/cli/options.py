@@ -10,7 +10,7 @@ formats:
   point-cloud     a table with a point in each row
   distance        a distance matrix; its lower triangle is read
   lower-distance  the distances below the diagonal, row by row
-  upper-distance  the distances above the diagonal, row by row, as pdist gives them
+  upper-distance  the distances above the diagonal, as pdist gives them
   sparse          lines "i j distance", with points counted from 0
   dipha           a DIPHA distance matrix or image
   binary          lower-distance as little-endian 32-bit floats
@@ -88,10 +88,11 @@ def _persistence(parser: argparse.ArgumentParser) -> None:
     add("--superlevel", action="store_true", help="bright pixels first; the bars are of the negated values")
     add("--box", type=numbers, metavar="A[,B,C]", help="the sides of a periodic box for points")
     add("--jobs", type=int, default=-1, metavar="N", help="the number of workers (default: all cores)")
+    add("--memory-limit", type=number, metavar="BYTES", help="such as 8e9 (default: half of what is free)")
     add = parser.add_argument_group("writing").add_argument
     add("-o", "--output", metavar="FILE", help="the bars as CSV (default: standard output)")
     add("--plot", metavar="FILE", help="the diagram, as .png, .pdf or .svg")
-    add("--cycles", metavar="FILE", action="append", default=[], help="cycles, as .vtk, .xyz or .csv")
+    add("--cycles", metavar="FILE", action="append", default=[], help="cycles, as .vtk, .xyz, .data or .csv")
     add("--cycle-dim", type=whole_number, metavar="D", help="their dimension (default: --dim, at most 2)")
     add("--count", type=whole_number, default=10, metavar="N", help="of the N longest bars (default: 10)")
     reading = parser.add_argument_group("reading")

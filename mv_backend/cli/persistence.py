@@ -30,6 +30,7 @@ def run(options: Namespace) -> None:
         options.dim,
         field=options.modulus,
         n_jobs=options.jobs,
+        memory_limit=options.memory_limit,
         min_persistence=options.min_persistence,
     )
     # The bars come first, so that no later failure costs them. Nor does a closed pipe cost the other files.

@@ -50,6 +50,8 @@ def _is_stdin(name: str) -> bool:
 
 def write_text(name: str | None, texts: Iterable[str]) -> None:
     if name in (None, "-"):
+        if sys.stdout is None:
+            raise ValueError("there is no standard output; give --output")
         sys.stdout.writelines(texts)
         sys.stdout.flush()
     else:

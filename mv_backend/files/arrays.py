@@ -65,7 +65,7 @@ def _read_archive(source: Source, wanted: str | None) -> dict[str, Numbers]:
                     )
                     member.seek(0)
                     arrays[name] = npy.read_array(member)
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError) as error:
         raise source.error(f"this is not a whole .npz file: {error}") from None
     if len(members) == 1 and wanted not in (None, *members):
         raise source.error(f"there is no array {wanted!r}, only {next(iter(members))!r}")

@@ -66,7 +66,8 @@ def check_not_distances(source: Source, table: Numbers, line: int | None = None)
     scale = np.abs(corner).max(initial=0, where=np.isfinite(corner))
     is_hollow = (np.abs(corner.diagonal()) <= 1e-6 * scale).all() and not (corner < -1e-6 * scale).any()
     is_symmetric = np.allclose(corner, corner.T, rtol=1e-3, atol=1e-6 * scale)
-    is_triangle = not np.triu(corner).any() or not np.tril(corner).any()
+    below = np.tri(len(corner), k=-1, dtype=bool)
+    is_triangle = any(np.array_equal(corner != 0, filled) for filled in (below, below.T))
     if is_hollow and scale and (is_symmetric or is_triangle or len(table) > 3):
         raise source.error(
             "this square table has zeros on its diagonal, and looks like a distance matrix; "

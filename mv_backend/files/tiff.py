@@ -19,6 +19,8 @@ from .source import MOST_DEFLATION, Source
 TIFF_MAGICS = b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"
 #: By the number of a compression, a bound on its factor: none, LZW, deflate twice, and PackBits.
 _MOST_COMPRESSION = {1: 1, 5: 4096, 8: MOST_DEFLATION, 32946: MOST_DEFLATION, 32773: 128}
+#: What Pillow reads unchanged: the type, the number of samples, and 1 for grey or 2 for RGB.
+_PILLOWS_PIXELS = {("uint8", 1, 1), ("uint16", 1, 1), ("float32", 1, 1), ("uint8", 3, 2), ("uint8", 4, 2)}
 
 
 def read_tiff(source: Source, options: Options) -> Image:
@@ -45,6 +47,10 @@ def read_tiff(source: Source, options: Options) -> Image:
                 axes = axes.replace("S", "C")
     if complaints:
         raise source.error(f"the TIFF is truncated or damaged: {complaints[0]}")
+    if not array.size or array.dtype.kind not in "biuf":
+        raise source.error(
+            f"this is no image of real numbers: its shape is {array.shape}, its type {array.dtype}"
+        )
     if "S" in axes:
         array = brightness(
             source, np.moveaxis(array, axes.index("S"), -1), None if "C" in axes else options.channel
@@ -71,7 +77,22 @@ def _read_series(source: Source, tiff: Any, series: Any) -> Numbers:
     if factor := _MOST_COMPRESSION.get(int(first.compression)):
         needed = math.prod(series.shape) * int(np.min(first.bitspersample)) // 8 // factor
         source.check_promise(f"an image of shape {series.shape}", needed, held)
-    return np.asarray(series.asarray())
+    try:
+        return np.asarray(series.asarray())
+    except (ValueError, ImportError) as error:
+        if "imagecodecs" not in str(error):
+            raise
+    return _decoded_by_pillow(source, series)
+
+
+def _decoded_by_pillow(source: Source, series: Any) -> Numbers:
+    """tifffile leaves LZW, which is common, to a large library. Pillow has it for the usual pixels."""
+    kind = series.dtype.name, series.keyframe.samplesperpixel, int(series.keyframe.photometric)
+    if kind not in _PILLOWS_PIXELS or series.keyframe.planarconfig != 1:
+        raise source.error("this compression needs imagecodecs: install it with `pip install imagecodecs`")
+    with source.read_by("imageio.v3", "a TIFF") as imageio, source.open() as file:
+        with imageio.imopen(file, "r", plugin="pillow") as picture:
+            return np.stack([picture.read(index=page.index) for page in series]).reshape(series.shape)
 
 
 def _steps(tiff: Any) -> tuple[float, ...] | None:
@@ -100,9 +121,11 @@ def _complaints() -> Iterator[list[str]]:
             found.append(re.sub(r"<[^>]*> ", "", message))
         return False
 
-    logger = logging.getLogger("tifffile")
-    logger.addFilter(keep)
+    loggers = [logging.getLogger(name) for name in ("tifffile", "tifffile.tifffile")]  # New and old releases.
+    for logger in loggers:
+        logger.addFilter(keep)
     try:
         yield found
     finally:
-        logger.removeFilter(keep)
+        for logger in loggers:
+            logger.removeFilter(keep)

@@ -151,6 +151,13 @@ def test_tiff_stacks(options, spacing, tmp_path):
     assert np.array_equal(cubical.array, VOLUME) and cubical.spacing == spacing
 
 
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16, np.float32])
+def test_an_lzw_stack_needs_no_further_library(dtype, tmp_path):
+    first, *rest = map(Image.fromarray, VOLUME.astype(dtype))
+    first.save(path := tmp_path / "a.tif", compression="tiff_lzw", save_all=True, append_images=rest)
+    assert np.array_equal(quietly(path).array, VOLUME.astype(dtype))
+
+
 def test_tiff_slices_and_channels(tmp_path):
     for layer in VOLUME:
         save_tiff(path := tmp_path / "a.tif", layer, append=True)

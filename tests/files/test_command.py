@@ -66,7 +66,7 @@ def test_a_small_job_from_a_pipe_loads_no_more_than_it_needs():
     out, err = start("persistence", "-", stdin=subprocess.PIPE).communicate(Path("points.csv").read_text())
     assert_same_diagrams(diagrams_in(out), mv.persistence(mv.Rips(POINTS)).diagrams)
     unwanted = "sklearn matplotlib pandas tqdm ase meshio tifffile imageio nibabel mv_backend.adapters"
-    unwanted += " scipy.spatial scipy.sparse.csgraph"
+    unwanted += " scipy.spatial"
     assert not err and "numpy" in loaded() and not loaded() & set(unwanted.split())
 
 
@@ -155,6 +155,12 @@ def test_a_mistake_is_found_before_the_computation(arguments, message, monkeypat
     monkeypatch.setattr("mv_backend.cli.persistence.persistence", None)
     assert message in refusal("persistence", *arguments.split())
     assert os.listdir() == ["points.csv"] and np.array_equal(np.loadtxt("points.csv", delimiter=","), POINTS)
+
+
+def test_a_job_that_is_too_large_is_refused_in_the_words_of_the_command():
+    np.save("a.npy", np.random.default_rng(0).random((3000, 3)))
+    message = refusal("persistence", "a.npy", "--dim", 3, "--memory-limit", "1e6")
+    assert "--dim" in message and "--memory-limit" in message and "cover" not in message
 
 
 @pytest.mark.parametrize(

@@ -80,6 +80,7 @@ def test_what_pandas_writes(options, columns):
     [
         ("id,x,y\n11,0.5,1.25\n12,2,-3.5\n17,4.75,.25", "column 1 are taken for labels"),
         ("# x y label\n0.5 1.25 0\n2 -3.5 1\n4.75 .25 1", "column 3 are taken for labels"),
+        ("x,y,class\n0.5,1.25,0.0\n2,-3.5,1.0\n4.75,.25,1.0", "column 3 are taken for labels"),
         ("007,0.5,1.25\n012,2,-3.5\n100,4.75,.25", "column 1 are taken for labels"),
         ("x,y,z\n0.5,1.25,\n2,-3.5,\n4.75,.25,", "column 3 .* is empty"),
         ("a,0.5,1.25\n7,2,-3.5\nc,4.75,.25", "both text and numbers"),
@@ -158,6 +159,11 @@ def test_choosing_columns():
 def test_the_message_names_the_line_and_the_cause(text, message):
     with pytest.raises(ValueError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize("title", ["Point cloud", "Sample points on a grid", "Cluster 3"])
+def test_a_title_is_no_header(title):
+    assert quietly(f"{title}\n5 1\n2 3\n7 7").points.tolist() == [[5, 1], [2, 3], [7, 7]]
 
 
 def test_what_settles_a_doubt():

@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 import stat
 import sys
 
@@ -83,6 +84,19 @@ def test_a_loop_in_each_format(tmp_path):
     for k, name in enumerate(["birth", "death"]):
         found = {*mesh.cell_data[name][0].ravel(), *atoms.arrays[name], *frame[name]}
         assert found == {result.diagrams[1][0, k]}
+
+
+def test_edges_as_bonds(tmp_path):
+    mv.write_cycles(
+        path := tmp_path / "a.data", mv.persistence(mv.Rips(np.r_[CIRCLE, 3 * CIRCLE + 9])), 1, count=2
+    )
+    atoms = ase.io.read(path, format="lammps-data", atom_style="bond", Z_of_type={1: 1})
+    bonds = [
+        (a, int(b)) for a, text in enumerate(atoms.arrays["bonds"]) for b in re.findall(r"(\d+)\(", text)
+    ]
+    lengths = [atoms.get_distance(a, b, mic=True) for a, b in bonds]
+    np.testing.assert_allclose(lengths, np.repeat([6, 2], 12) * np.sin(np.pi / 12))
+    assert is_closed(np.array(bonds)) and atoms.arrays["mol-id"].tolist() == [2] * 12 + [1] * 12
 
 
 def test_rows_and_no_rows(tmp_path):

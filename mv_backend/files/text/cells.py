@@ -30,6 +30,10 @@ def is_number(cell: str) -> bool:
     return len(cell) <= _LONGEST and _NUMBER.fullmatch(cell) is not None
 
 
+def value_of(number: str) -> float:
+    return float(number.translate(_AS_PYTHON))
+
+
 def kind_of(cell: str) -> Kind:
     if is_number(cell):
         return Kind.NUMBER
@@ -66,7 +70,7 @@ class Numbers:
             if mark not in self._seen:
                 self._note(mark, cell, line)
             self.is_settled = self.is_settled or mark not in self._doubtful or not GROUPED.fullmatch(cell)
-        return float(cell.translate(_AS_PYTHON))
+        return value_of(cell)
 
     def _note(self, mark: str, cell: str, line: int) -> None:
         if self._given not in (None, mark):

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from mv_backend.files.options import Options
 
-from .cells import Kind, is_number, kind_of, shown
+from .cells import Kind, is_number, kind_of, shown, value_of
 from .lines import Lines
 from .separators import find_separator, sample_of, split
 
@@ -57,6 +57,8 @@ def find_layout(lines: Lines, options: Options, has_labels: bool = True) -> Layo
     doubts: Doubts = []
     start, above = _find_start(lines, separator, numeric, usual, options, doubts)
     rows = [_padded(cells, width) for k, cells in sample.items() if k >= start]
+    if separator == " " and above and (len(above) > width or _is_prose(above)):
+        above = None
     names = _aligned(above, width, min(kinds), numeric, rows)
     if above and names and (beyond := above[width:]) and all(map(_COORDINATE_NAME.fullmatch, beyond)):
         doubts.append((f"column {width + 1} ({shown(beyond[0])}) is empty, and is left out", None))
@@ -108,9 +110,15 @@ def _reconsidered(
             is_mixed = has_axes and Kind.TEXT in kinds[j]
             if is_mixed or _holds_labels(name, j, j == first, rows):
                 found.remove(j)
-                if name is None or name.lower() not in ("", "unnamed: 0") and Kind.TEXT not in kinds[j]:
+                is_index = name in ("", "Unnamed: 0") and all(_is_whole(row[j]) for row in rows)
+                if not is_index and Kind.TEXT not in kinds[j]:
                     doubts.append((f"the numbers in column {j + 1} are taken for labels; see columns=", None))
     return sorted(found)
+
+
+def _is_prose(words: list[str]) -> bool:
+    """Whether a line reads like "Point cloud", and not like "Label X Y" or "id mass"."""
+    return words[0].istitle() and any(word.islower() and len(word) > 1 for word in words[1:])
 
 
 def _padded(cells: list[str], width: int) -> list[str]:
@@ -136,10 +144,14 @@ def _holds_labels(name: str | None, column: int, is_first: bool, rows: list[list
     if name == "" and is_first:
         return True
     if name and _LABEL_NAME.fullmatch(name):
-        return not all(is_number(row[column]) and not row[column].isdigit() for row in rows)
+        return not all(is_number(row[column]) for row in rows) or all(_is_whole(row[column]) for row in rows)
     if not is_first or not all(row[column].isdigit() for row in rows):
         return False
     return {j for row in rows for j, cell in enumerate(row) if re.match(r"0\d", cell)} == {column}
+
+
+def _is_whole(cell: str) -> bool:
+    return is_number(cell) and value_of(cell) % 1 == 0
 
 
 def _find_start(
@@ -211,6 +223,7 @@ def _is_numeric_header(
         return not cells[0] and names == [str(j + 1) for j in range(len(names))]
     if not cells[0]:
         return True
+    below = [split(lines.texts[i], separator) for i in sample_of(lines.texts) if i > k]
     if len(names) < 2 or not all("." in c or "," in c for row in below for c in row if c and "e" not in c):
         return False
     line, written = int(lines.numbers[k]), shown(lines.texts[k])
