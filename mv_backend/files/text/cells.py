@@ -39,7 +39,7 @@ def kind_of(cell: str) -> Kind:
         return Kind.NUMBER
     if len(cell) > 60:
         return Kind.TEXT
-    if _MISSING.fullmatch(cell):
+    if _MISSING.fullmatch(cell) and cell != "Na":  # Sodium.
         return Kind.MISSING
     return Kind.DRESSED if GROUPED.fullmatch(cell) or _DRESSED.fullmatch(cell) else Kind.TEXT
 

@@ -19,6 +19,7 @@ _LABEL_NAME = re.compile(
     re.I,
 )
 _COORDINATE_NAME = re.compile("[xyz]", re.I)
+_MISTYPED = re.compile(r"[-+]?\d+[.,]\w*")
 _NUMERIC = Kind.NUMBER, Kind.DRESSED
 #: Some rows may go on for this many cells of text where the others end.
 _MOST_NOTES = 20
@@ -60,8 +61,10 @@ def find_layout(lines: Lines, options: Options, has_labels: bool = True) -> Layo
     if separator == " " and above and (len(above) > width or _is_prose(above)):
         above = None
     names = _aligned(above, width, min(kinds), numeric, rows)
-    if above and names and (beyond := above[width:]) and all(map(_COORDINATE_NAME.fullmatch, beyond)):
-        doubts.append((f"column {width + 1} ({shown(beyond[0])}) is empty, and is left out", None))
+    if separator != " " and above and len(above) > 1 and all(map(str.isidentifier, above)):
+        if names is None or len(above) > width:
+            doubt = f"the header has {len(above)} names, but the rows have {width} columns"
+            doubts.append((doubt, int(lines.numbers[start]) - 1))
     if options.columns is not None:
         numeric, doubts = _chosen(lines, options, names, width), []
     else:
@@ -169,6 +172,11 @@ def _find_start(
         kinds = list(map(kind_of, cells))
         found = sum(kind in _NUMERIC for j, kind in enumerate(kinds) if j in wanted)
         is_plain = Kind.TEXT not in kinds and Kind.NUMBER in kinds
+        if len(cells) == 1 < width and k + 1 < len(lines.texts):
+            # A year or a count may be a title, if a header follows.
+            following = trimmed(split(lines.texts[k + 1], separator))
+            if len(following) >= width and not any(map(is_number, following)):
+                continue
         if found == len(numeric) and (len(cells) <= width or is_plain or separator != " ") or is_plain:
             if faulty is None and k + 1 < len(lines.texts):
                 if _is_numeric_header(lines, k, cells, separator, numeric, above, options, doubts):
@@ -180,7 +188,10 @@ def _find_start(
         # A label of two words shifts the numbers of a row that white space separates.
         marks = "".join("n" if kind is Kind.NUMBER else " " for kind in kinds)
         is_shifted = 1 < len(numeric) < width and "n" * len(numeric) in marks
-        if is_row or is_shifted or Kind.TEXT not in kinds and len(cells) == width:
+        has_words = any(
+            kind is Kind.TEXT and not _MISTYPED.fullmatch(c) for kind, c in zip(kinds, cells, strict=True)
+        )
+        if is_row or is_shifted or not has_words and len(cells) == width:
             faulty = k if faulty is None else faulty
         else:
             # Whatever stands above a header is a title.

@@ -171,7 +171,7 @@ def _check_commas(lines: Lines, layout: Layout) -> None:
             'semicolons. For a single column give decimal=",", and if they are neither give decimal="."',
             line,
         )
-    if is_halved and " " not in above[0]:
+    if is_halved and above[0].isidentifier():
         layout.doubts.append(('this is read as two columns; if it is one, give decimal=","', line))
 
 
