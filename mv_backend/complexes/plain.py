@@ -93,4 +93,5 @@ class Unbuilt(NamedTuple):
 
 def is_readable(dtype: np.dtype[np.generic]) -> bool:
     """Whether the kernels read an array of this type where it lies."""
-    return dtype.char in "dfBbHhIiLlQq?" and dtype.isnative
+    # Not `isnative`: a dtype that spells out its byte order, as one from a file may, has another format.
+    return dtype.char in "dfBbHhIiLlQq?" and dtype.byteorder in "=|"

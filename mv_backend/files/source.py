@@ -81,7 +81,8 @@ class Source:
         """The array that a header announced, mapped if it is large."""
         if min(shape, default=0) < 0:
             raise self.error(f"the header gives the impossible shape {shape}")
-        length = math.prod(shape) * np.dtype(dtype).itemsize
+        dtype = np.dtype(np.dtype(dtype).str)  # This machine's byte order becomes "=", which needs no copy.
+        length = math.prod(shape) * dtype.itemsize
         self.check_promise(f"an array of shape {shape}", offset + length)
         if not length:
             raise self.error(f"the array of shape {shape} is empty")

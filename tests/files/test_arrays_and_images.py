@@ -100,6 +100,18 @@ def test_a_large_array_is_mapped(name, save, threshold, tmp_path, monkeypatch):
     assert_same_diagrams(mv.persistence(cubical, 2).diagrams, mv.persistence(expected, 2).diagrams)
 
 
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize("kind", ["u2", "f4", "f8"])
+def test_an_image_of_either_byte_order(order, kind, tmp_path):
+    expected, dtype = mv.persistence(mv.Cubical(GREY)).diagrams, np.dtype(kind).newbyteorder(order)
+    save_tiff(tmp_path / "a.tif", GREY.astype(kind), byteorder=order)
+    save_nifti(tmp_path / "a.nii", GREY.astype(kind))
+    for name in ("a.tif", "a.nii"):
+        assert_same_diagrams(bars_of(tmp_path / name), expected)
+    # The readers of other libraries leave the byte order spelt out.
+    assert_same_diagrams(mv.persistence(mv.Cubical(GREY.astype(dtype).view(dtype))).diagrams, expected)
+
+
 def test_pictures():
     deep = GREY.astype(np.uint16) * 251
     opaque = np.dstack([GREY] * 3 + [np.full_like(GREY, 255)])
