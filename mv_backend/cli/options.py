@@ -58,10 +58,20 @@ def parse(arguments: list[str]) -> argparse.Namespace:
             commands.add_parser(name, help=summary, description=about, epilog=epilog, formatter_class=style)
         )
     commands.add_parser("run", help="run a Python script with gudhi and ripser computed by mv_backend")
-    options = parser.parse_args(arguments)
+    options = parser.parse_args(_with_negative_values(arguments))
     if options.command is None:
         parser.exit(2, parser.format_help())
     return options
+
+
+def _with_negative_values(arguments: list[str]) -> list[str]:
+    """argparse takes -1e-3 or -inf for an option, unless "=" joins it to its own."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-(?:\.?\d|inf$)", argument):
+            argument = f"{joined.pop()}={argument}"
+        joined.append(argument)
+    return joined
 
 
 def _version() -> str:

@@ -19,8 +19,8 @@ from .options import Options
 from .points import check_not_distances
 from .source import MOST_DEFLATION, Source
 
-#: An array is taken for points with up to this many columns, and for an image from this many on each side.
-_MOST_COORDINATES, _LEAST_SIDE = 32, 16
+#: An array is taken for an image only from this many entries on each side.
+_LEAST_SIDE = 16
 
 
 def read_array(source: Source, options: Options) -> Contents:
@@ -83,7 +83,7 @@ def _interpret(source: Source, array: Numbers, options: Options) -> Contents:
     if options.format == "image" or options.complex == "cubical":
         return Image(array)
     if options.format != "point-cloud" and array.ndim == 2:
-        check_not_distances(source, array)
+        check_not_distances(source, array, None, options.complex is None and len(array) >= _LEAST_SIDE)
     if options.format == "point-cloud" or options.complex is not None:
         return Points(array[:, None] if array.ndim == 1 else array)
     shape, as_points, as_image = array.shape, 'format="point-cloud"', 'format="image"'
@@ -97,11 +97,12 @@ def _interpret(source: Source, array: Numbers, options: Options) -> Contents:
             source.warn(f"the array of shape {shape} is read as a volume, not as colours or as point clouds")
     elif shape[1] <= 3:
         return Points(array)
-    elif array.dtype.kind == "f" and shape[1] <= _MOST_COORDINATES and shape[0] >= 2 * shape[1]:
+    elif shape[0] >= 2 * shape[1] and (array.dtype.kind == "f" or shape[1] < _LEAST_SIDE):
         source.warn(f"the array of shape {shape} is read as points; for an image, give {as_image}")
         return Points(array)
     elif min(shape) >= _LEAST_SIDE and (array.dtype.kind != "f" or max(shape) < 2 * min(shape)):
-        source.warn(f"the array of shape {shape} is read as an image; for points, give {as_points}")
+        other = ', and for distances format="distance"' * (shape[0] == shape[1])
+        source.warn(f"the array of shape {shape} is read as an image; for points, give {as_points}{other}")
     else:
         raise source.error(
             f"an array of shape {shape} may be points or an image; give {as_points} or {as_image}"

@@ -63,6 +63,8 @@ def read_bars(path: PathLike | IO[Any], *, decimal: str | None = None) -> list[F
         An array of shape (k, 2) for each dimension, up to the highest that has a bar.
     """
     source = Source.of(path)
+    if source.read(6) == b"\x93NUMPY":
+        raise source.error("this is a NumPy file; bars are read from a table, such as numpy.savetxt writes")
     lines = read_lines(source)
     if len(lines.texts) == 1 and any(set(HEADER[1:]) <= set(split(lines.texts[0], s)) for s in SEPARATORS):
         return []

@@ -32,7 +32,7 @@ FORMATS = {
     "tiff": Format(tiff.read_tiff, (".tif", ".tiff"), tiff.TIFF_MAGICS, ("channel",)),
     "nifti": Format(nifti.read_nifti, (".nii",), takes=("channel",)),
     "mesh": Format(meshes.read_mesh, tuple(meshes.MODULES), takes=("values",)),
-    "crystal": Format(crystals.read_crystal, tuple(crystals.NAMES)),
+    "crystal": Format(crystals.read_crystal, (*crystals.NAMES, ".traj")),
 }
 #: For some formats, the others that say what such a file holds, and not how it is stored.
 _MEANINGS = {

@@ -33,6 +33,7 @@ def read_points(source: Source, options: Options) -> Points | Image:
     values = table.values
     if options.format is None:
         check_not_distances(source, values, int(table.lines[0]))
+        _check_no_framed_distances(source, table)
         if len(values) == 1 and values.shape[1] > 3:
             raise source.error(
                 'one row may be one point or a list of distances; give format="point-cloud", '
@@ -58,8 +59,10 @@ def read_grid(source: Source, options: Options, lines: Lines | None = None) -> I
     return Image(table.values.ravel() if 1 in table.values.shape else table.values)
 
 
-def check_not_distances(source: Source, table: Numbers, line: int | None = None) -> None:
-    """Refuse to guess whether a square table holds points or distances."""
+def check_not_distances(
+    source: Source, table: Numbers, line: int | None = None, may_be_image: bool = False
+) -> None:
+    """Refuse to guess whether a square table holds distances."""
     if len(table) != table.shape[1] or len(table) < 2:
         return
     corner = np.asarray(table[:_MOST_COMPARED, :_MOST_COMPARED], np.float64)
@@ -68,14 +71,33 @@ def check_not_distances(source: Source, table: Numbers, line: int | None = None)
     is_symmetric = np.allclose(corner, corner.T, rtol=1e-3, atol=1e-6 * scale)
     below = np.tri(len(corner), k=-1, dtype=bool)
     is_triangle = any(np.array_equal(corner != 0, filled) for filled in (below, below.T))
-    if is_hollow and scale and (is_symmetric or is_triangle or len(table) > 3):
+    # A mask may well have only background on its diagonal.
+    is_sparse = 3 * np.count_nonzero(corner) < corner.size
+    is_mask = may_be_image and (is_sparse or not is_symmetric and len(np.unique(corner)) <= 2)
+    if is_hollow and scale and not is_mask and (is_symmetric or is_triangle or len(table) > 3):
         raise source.error(
             "this square table has zeros on its diagonal, and looks like a distance matrix; "
-            'give format="distance", or format="point-cloud" if its rows are points',
+            'give format="distance", or format="point-cloud" if its rows are points'
+            + ', or format="image"'
+            * may_be_image,
             line,
         )
-    if is_symmetric and len(table) > 2:
+    if is_symmetric and len(table) > 2 and not may_be_image:
         source.warn('this symmetric table is read as points; for distances, give format="distance"', line)
+
+
+def _check_no_framed_distances(source: Source, table: Table) -> None:
+    """Refuse a distance matrix whose labels are numbers, and have been read as a row or a column of it."""
+    columns = f'columns="{table.layout.numeric[0] + 2}-{table.layout.numeric[-1] + 1}"'
+    for row, column, remedy in [(1, 0, "header=True"), (0, 1, columns), (1, 1, f"header=True and {columns}")]:
+        inner = table.values[row:, column:]
+        if 2 < len(inner) == inner.shape[1] and inner.any() and not inner.diagonal().any():
+            if np.allclose(corner := inner[:_MOST_COMPARED, :_MOST_COMPARED], corner.T, rtol=1e-3):
+                raise source.error(
+                    'this looks like a distance matrix with numbers for labels; give format="distance" '
+                    f'with {remedy}, or format="point-cloud" if its rows are points',
+                    int(table.lines[0]),
+                )
 
 
 def _is_triangle(lines: Lines, options: Options) -> bool:

@@ -3,6 +3,7 @@
 import io
 import math
 import os
+import re
 import stat
 import warnings
 from collections.abc import Iterator
@@ -58,9 +59,9 @@ class Source:
 
     @property
     def suffix(self) -> str:
-        """In lower case, and without a last ".gz". A name with no dot, such as POSCAR, is its own suffix."""
+        """In lower case, without a last ".gz". A name with no dot, like POSCAR_2, gives its first word."""
         name = os.path.basename(self.name).lower().removesuffix(".gz")
-        return os.path.splitext(name)[1] or name
+        return os.path.splitext(name)[1] or re.split("[^a-z]", name)[0]
 
     def open(self) -> IO[bytes]:
         return io.BytesIO(self.data) if self.path is None else open(self.path, "rb")

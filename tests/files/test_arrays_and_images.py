@@ -49,13 +49,30 @@ def test_what_an_array_is_taken_for():
     for array, kind in [(RNG.random((50, 10)), mv.Rips), (GREY, mv.Cubical), (RNG.random(9), mv.Cubical)]:
         with pytest.warns(UserWarning, match="is read as"):
             assert type(read(npy(array))) is kind
-    for shape in [(8, 9), (1000, 128)]:
+    for shape in [(8, 9), (128, 1000)]:
         with pytest.raises(ValueError, match="points or an image"):
             read(data := npy(RNG.random(shape)))
         assert quietly(data, "image").shape == quietly(data, complex="cubical").shape == shape
         assert (
             quietly(data, "point-cloud").points.shape == quietly(data, complex="rips").points.shape == shape
         )
+
+
+@pytest.mark.parametrize("array", [RNG.random((200, 50)), RNG.integers(0, 9, (40, 5))])
+def test_a_tall_array_is_points(array):
+    with pytest.warns(UserWarning, match="is read as points"):
+        assert np.array_equal(read(npy(array)).points, array)
+
+
+@pytest.mark.parametrize(
+    "side, box", [(20, np.s_[2:6, 9:15]), (20, np.s_[5:15, 5:15]), (300, np.s_[280:, :9])]
+)
+def test_a_square_mask_is_no_distance_matrix(side, box):
+    mask = np.zeros((side, side), np.uint8)
+    mask[box] = 1
+    with pytest.warns(UserWarning) as caught:
+        assert np.array_equal(read(npy(mask)).array, mask)
+    assert ["is read as an image" in str(warning.message) for warning in caught] == [True]
 
 
 def test_distances_in_an_array():

@@ -234,3 +234,11 @@ def test_the_manuals_sessions_are_true():
         re.findall(r"--[a-z-]+", "".join(command(c, "-h").out for c in ("persistence", "distance", "ripser")))
     )
     assert options - set(re.findall(r"--[a-z-]+", page)) == {"--help"}
+
+
+def test_a_negative_threshold_in_any_notation(tmp_path):
+    np.save(path := tmp_path / "volume.npy", np.array([[[-3.0, -1, -2]]]))
+    for threshold in ("-1.5", "-15e-1", "-.15E1"):
+        bars = bars_of(path, "--threshold", threshold)[0]
+        assert sorted(bars.tolist()) == [[-3, np.inf], [-2, np.inf]]
+    assert "NumPy file" in refusal("distance", path, path)

@@ -108,3 +108,12 @@ def test_molecules_frames_and_scans(tmp_path):
     (path := tmp_path / "a.cif").write_text("data_nothing\n_cell_length_a 3\n")
     with pytest.raises(ValueError, match="a.cif: "):
         read(path)
+
+
+@pytest.mark.parametrize(
+    "name, format", [("CONTCAR_2", "vasp"), ("POSCAR-relaxed", "vasp"), ("a.traj", "traj")]
+)
+def test_crystals_as_runs_name_them(name, format, tmp_path):
+    atoms = ase.build.bulk("Si")
+    ase.io.write(tmp_path / name, atoms, format)
+    assert np.allclose(mv.read(tmp_path / name).points, mv.Alpha(atoms).points)

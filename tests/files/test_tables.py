@@ -50,6 +50,8 @@ FUZZ = settings(max_examples=300, deadline=None, derandomize=True, database=None
         "0.5,2024-01-02,1.25\n2,2024-01-03,-3.5\n4.75,2024-01-04,.25",
         "1_1,0.5,1.25\n1_2,2,-3.5\n1_3,4.75,.25",
         "gene,x,y\n007,0.5,1.25\n-2,2,-3.5\n=1+1,4.75,.25",
+        "Points of run3 7\n0.5 1.25 a\n2 -3.5 b\n4.75 .25 c",
+        "Run 7 again\nx y name\n0.5 1.25 a\n2 -3.5 b\n4.75 .25 c",
         "2024\nx,y\n0.5,1.25\n2,-3.5\n4.75,.25",
         "Na 0.5 1.25\nNa 2 -3.5\nNa 4.75 .25",
         "name,2019,2020\na,0.5,1.25\nb,2,-3.5\nc,4.75,.25",
@@ -85,6 +87,10 @@ def test_what_pandas_writes(options, columns):
         ("x,y,class\n0.5,1.25,0.0\n2,-3.5,1.0\n4.75,.25,1.0", "column 3 are taken for labels"),
         ("007,0.5,1.25\n012,2,-3.5\n100,4.75,.25", "column 1 are taken for labels"),
         ("x,y,z\n0.5,1.25,\n2,-3.5,\n4.75,.25,", "line 1: the header has 3 names"),
+        (",400,500\na,0.5,1.25\nb,2,-3.5\nc,4.75,.25", "line 1: .* taken for a header"),
+        (",0.1,0.2\na,0.5,1.25\nb,2,-3.5\nc,4.75,.25", "line 1: .* taken for a header"),
+        (",2019,2020\n0,0.5,1.25\n1,2.0,-3.5\n2,4.75,.25", "line 1: .* taken for a header"),
+        ("x,y,depth\n0.5,1.25,1\n2,-3.5,l\n4.75,.25,3", "column 3 has both text and numbers"),
         ("a,0.5,1.25\n7,2,-3.5\nc,4.75,.25", "both text and numbers"),
         ("a,0.5,1.25\n#2,9,9\nb,2,-3.5\nc,4.75,.25", "line 2: this is taken for a comment"),
     ],
@@ -102,6 +108,54 @@ def test_a_header_of_numbers():
         read(text)
     assert quietly(text, header=True).points.tolist() == SMALL
     assert quietly(text, header=False).points.tolist() == [[0, 1], *SMALL]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0,1,2\n5,3,8\n2,2,7\n9,1,4",
+        "400,500,600\n.5,.3,.8\n.2,.2,.7\n.9,.1,.4",
+        "nm,4,7,9\na,.5,.1,.1\nb,.2,.2,.3",
+    ],
+)
+def test_a_row_that_may_be_a_header_is_no_point_in_silence(text):
+    with pytest.warns(UserWarning, match="line 1: .* taken for data.*header=True"):
+        points = read(text).points
+    assert np.array_equal(quietly(text, header=True).points, points[1:])
+
+
+@pytest.mark.parametrize(
+    "text, options",
+    [
+        ("0,1,2\n0,4,5\n4,0,6\n5,6,0", {"header": True}),
+        ("17,0,4,5\n23,4,0,6\n31,5,6,0", {"columns": "2-4"}),
+        ("0,17,23,31\n17,0,4,5\n23,4,0,6\n31,5,6,0", {"header": True, "columns": "2-4"}),
+    ],
+)
+def test_distances_with_numbers_for_labels(text, options):
+    with pytest.raises(ValueError, match="looks like a distance matrix") as refusal:
+        read(text)
+    assert len(options) == 2 or f"{next(iter(options))}=" in str(refusal.value)
+    assert mv.persistence(quietly(text, "distance", **options)).diagrams[0][:, 1].tolist() == [4, 5, np.inf]
+
+
+def test_a_title_with_a_word_for_each_column():
+    assert quietly("Points, run 2\n7 -11 11\n-2 -38 19").points.tolist() == [[7, -11, 11], [-2, -38, 19]]
+    with pytest.warns(UserWarning, match="'t' is read as a coordinate"):
+        assert read("Scan 2 again\nx y t\n7 1 3\n5 2 8\n6 4 9").points.shape == (3, 3)
+
+
+def test_three_decimals_between_semicolons():
+    assert quietly("x;y\n12,345;-1,250\n7,125;3,500").points.tolist() == [[12.345, -1.25], [7.125, 3.5]]
+
+
+@pytest.mark.parametrize("form", ["x\n{}", "length (mm)\n{}", "name x\n{}"])
+def test_one_column_with_decimal_commas(form):
+    values = ["1,5", "-2,25", "3,1", "14,75", "5,5"]
+    text = form.format("\n".join("a " * form.startswith("name") + value for value in values))
+    with pytest.raises(ValueError, match="line 2: commas seem to be decimal marks"):
+        read(text)
+    assert quietly(text, decimal=",").points.ravel().tolist() == [1.5, -2.25, 3.1, 14.75, 5.5]
 
 
 def test_choosing_columns():
@@ -155,6 +209,8 @@ def test_choosing_columns():
         ("# nothing\n\n", "holds no data"),
         ("", "is empty"),
         (b"1,2\n3,4\n\0\1\2", "line 3: this is not text"),
+        (b"MATLAB 5.0 MAT-file\0", "writematrix"),
+        ("1,234;987\n5,678;12", "line 1: '1,234' is ambiguous"),
         (b"PK\3\4 workbook", "save the table as CSV"),
         (gzip.compress(b"1,2\n" * 99)[:-9], "truncated"),
     ],

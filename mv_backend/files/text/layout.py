@@ -1,5 +1,6 @@
 """Where a table starts, and which of its columns hold numbers."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -50,6 +51,7 @@ def find_layout(lines: Lines, options: Options, has_labels: bool = True) -> Layo
     sample = {k: trimmed(split(lines.texts[k], separator)) for k in sample_of(lines.texts)}
     body, usual, width = _find_body(lines, sample, separator)
     columns = list(zip(*(_padded(sample[k], width) for k in body), strict=True))
+    # A title that has a number, and as many cells as a row, may still be among these.
     kinds = {j: list(map(kind_of, cells)) for j, cells in enumerate(columns) if any(cells)}
     numeric = [j for j in kinds if _is_numeric(kinds[j], columns[j])]
     if not numeric:
@@ -58,6 +60,8 @@ def find_layout(lines: Lines, options: Options, has_labels: bool = True) -> Layo
     doubts: Doubts = []
     start, above = _find_start(lines, separator, numeric, usual, options, doubts)
     rows = [_padded(cells, width) for k, cells in sample.items() if k >= start]
+    if titles := sum(k < start for k in body[:-1]):
+        kinds = {j: column[titles:] for j, column in kinds.items()}
     if separator == " " and above and (len(above) > width or _is_prose(above)):
         above = None
     names = _aligned(above, width, min(kinds), numeric, rows)
@@ -101,20 +105,24 @@ def _reconsidered(
     found, first = set(numeric), min(kinds)
     has_axes = {"x", "y"} <= {name.lower() for name in names or ()}
     for j, name in enumerate(names or [None] * (max(kinds) + 1)):
+        is_announced = bool(name and _LABEL_NAME.fullmatch(name)) or j == first and (name == "" or has_axes)
+        doubt = f"column {j + 1} has both text and numbers, and is taken for labels"
+        mixed: Doubts = [] if is_announced else [(doubt, None)]
         if j not in kinds:
             if name:
                 doubts.append((f"column {j + 1} ({shown(name)}) is empty, and is left out", None))
         elif name and _COORDINATE_NAME.fullmatch(name):
             found |= {j} if Kind.NUMBER in kinds[j] else set()
         elif j not in found:
-            if Kind.NUMBER in kinds[j] and not (name and _LABEL_NAME.fullmatch(name)):
-                doubts.append((f"column {j + 1} has both text and numbers, and is taken for labels", None))
+            doubts += mixed if Kind.NUMBER in kinds[j] else []
         elif has_labels and len(found) > 1:
             is_mixed = has_axes and Kind.TEXT in kinds[j]
             if is_mixed or _holds_labels(name, j, j == first, rows):
                 found.remove(j)
                 is_index = name in ("", "Unnamed: 0") and all(_is_whole(row[j]) for row in rows)
-                if not is_index and Kind.TEXT not in kinds[j]:
+                if Kind.TEXT in kinds[j]:
+                    doubts += mixed
+                elif not is_index:
                     doubts.append((f"the numbers in column {j + 1} are taken for labels; see columns=", None))
     return sorted(found)
 
@@ -185,6 +193,8 @@ def _find_start(
                 k = k if faulty is None else faulty
             return k, above or _commented_header(lines, k, separator, width)
         is_row = found and (len(cells) == width or 2 * found > len(cells)) and options.header is not True
+        if separator == " " and sum(kind is Kind.TEXT for j, kind in enumerate(kinds) if j in wanted) > 1:
+            is_row = False  # A title that happens to have a word for each column.
         # A label of two words shifts the numbers of a row that white space separates.
         marks = "".join("n" if kind is Kind.NUMBER else " " for kind in kinds)
         is_shifted = 1 < len(numeric) < width and "n" * len(numeric) in marks
@@ -230,22 +240,39 @@ def _is_numeric_header(
     are_names = all(map(str.isdigit, names)) and len(set(names)) == len(names) == len(below[0]) - 1
     if are_names and names[: len(below)] == [row[0] for row in below][: len(names)]:
         return not cells[0] or len(lines.texts) - k - 1 == len(names)  # A matrix, labelled on both sides.
-    if names != [str(j) for j in range(len(names))]:
-        return not cells[0] and names == [str(j + 1) for j in range(len(names))]
-    if not cells[0]:
+    if not cells[0] and names in ([str(j + first) for j in range(len(names))] for first in (0, 1)):
         return True
-    below = [split(lines.texts[i], separator) for i in sample_of(lines.texts) if i > k]
-    if len(names) < 2 or not all("." in c or "," in c for row in below for c in row if c and "e" not in c):
+    return _is_likely_header(lines, k, cells, separator, numeric, options, doubts)
+
+
+def _is_likely_header(
+    lines: Lines,
+    k: int,
+    cells: list[str],
+    separator: str,
+    numeric: list[int],
+    options: Options,
+    doubts: Doubts,
+) -> bool:
+    """Rising numbers, such as years or wavelengths, may name the columns. Either reading gets a warning."""
+    columns = [j for j in numeric if j < len(cells) and (j or cells[0])]
+    names = [cells[j] for j in columns]
+    steps = [value_of(name) for name in names if is_number(name)]
+    if len(steps) < max(2, len(names)) or any(a >= b for a, b in itertools.pairwise(steps)):
         return False
+    rows = (split(lines.texts[i], separator) for i in sample_of(lines.texts) if i > k)
+    entries = (row[j].lstrip("-") for row in rows for j in columns if j < len(row))
+    stands_out = all(map(str.isdigit, names)) and not any(map(str.isdigit, entries))
+    is_from_0, is_long = names == [str(j) for j in range(len(names))], len(names) > 2
     line, written = int(lines.numbers[k]), shown(lines.texts[k])
-    if len(names) == 2 and options.format is None:
-        cause = (
-            f"{written} may be a point, or the header that pandas writes; give header=True or header=False"
-        )
-        raise lines.source.error(cause, line)
-    is_header = len(names) > 2
-    meaning, remedy = ("the header that pandas writes", False) if is_header else ("data", True)
-    doubts.append((f"{written} is taken for {meaning}; if it is not, give header={remedy}", line))
+    if cells == ["0", "1"] and stands_out and options.format is None:
+        cause = "may be a point, or the header that pandas writes; give header=True or header=False"
+        raise lines.source.error(f"{written} {cause}", line)
+    is_header = stands_out and is_from_0 and is_long if cells[0] else stands_out or 0 not in numeric
+    is_points = options.format in (None, "point-cloud")
+    if is_header or stands_out and (is_from_0 or is_long) or is_from_0 and is_long and is_points:
+        meaning = "a header, as pandas writes one" if is_header else "data"
+        doubts.append((f"{written} is taken for {meaning}; if it is not, give header={not is_header}", line))
     return is_header
 
 

@@ -40,6 +40,8 @@ def decode(source: Source) -> str:
             raise source.error(f"the gzip file is truncated or damaged: {error}") from None
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise source.error("this is a workbook or an archive, not text; save the table as CSV")
+    if data.startswith((b"MATLAB 5.0", b"MATLAB 7.3")):
+        raise source.error("this is a MAT-file, not text; save the array with writematrix")
     try:
         text = data.decode(json.detect_encoding(data))  # UTF-8, -16 or -32, with a byte-order mark or none.
     except UnicodeDecodeError:

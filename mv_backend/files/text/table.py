@@ -20,6 +20,9 @@ from .separators import split
 _FIRST_ROWS = 4
 #: NumPy then gets this many cells at once. A block that it refuses is read cell by cell, to name the fault.
 _BLOCK_CELLS = 1 << 16
+#: A number with a decimal comma, perhaps beside a label; and the name of a column, perhaps with a unit.
+_ONE_COMMA = re.compile(r"(?:.*\s)?-?\d+,\d+(?:\s.*)?")
+_NAME = re.compile(r"[^\W\d]\w*\s?(?:[(\[].{1,12}[)\]])?")
 _SUMMARY = re.compile("totals?|sum|mean|average", re.I)
 
 
@@ -43,10 +46,7 @@ def read_table(lines: Lines, options: Options, has_labels: bool = True) -> Table
     layout = find_layout(lines, options, has_labels)
     if layout.separator == "," and options.decimal is None:
         _check_commas(lines, layout)
-    # Where semicolons separate, a point often separates thousands: 987;1.234
-    cells = (row[j] for row in layout.rows for j in layout.numeric)
-    has_integers = layout.separator == ";" and any(re.fullmatch(r"-?[1-9]\d+", cell) for cell in cells)
-    reader = _Reader(lines, layout, Numbers(lines.source, options.decimal, ",." if has_integers else ","))
+    reader = _Reader(lines, layout, Numbers(lines.source, options.decimal, _doubtful_marks(layout)))
     first, step = layout.start, _FIRST_ROWS
     while first < len(lines.texts):
         block = slice(first, first + step)
@@ -61,6 +61,14 @@ def read_table(lines: Lines, options: Options, has_labels: bool = True) -> Table
     if table.labels:
         _check_labels(lines, table)
     return table
+
+
+def _doubtful_marks(layout: Layout) -> str:
+    """The marks that may separate thousands. Between semicolons that takes a number such as 987;1.234."""
+    if layout.separator != ";":
+        return ","
+    cells = (row[j] for row in layout.rows for j in layout.numeric)
+    return ",." if any(re.fullmatch(r"-?[1-9]\d+", cell) for cell in cells) else ""
 
 
 class _Reader:
@@ -165,14 +173,24 @@ def _check_commas(lines: Lines, layout: Layout) -> None:
     above = trimmed(split(lines.texts[layout.start - 1], ",")) if layout.start else []
     is_halved = len(whole) == len(layout.numeric) == 2 * (len(above) - len(layout.labels))
     padded = {j for j in layout.numeric if any(re.match(r"0\d", row[j]) for row in rows)}
-    if is_halved and len(above) > 1 or any(j - 1 in whole and j - 1 not in padded for j in padded):
+    is_split = is_halved and len(above) > 1 or any(j - 1 in whole and j - 1 not in padded for j in padded)
+    signs = 0
+    if layout.width == 2 and all(_ONE_COMMA.fullmatch(",".join(row)) for row in rows):
+        # One column? Then a header has one name, and most programs end no decimals with 0.
+        signs = sum([is_halved and bool(_NAME.fullmatch(above[0])), is_halved and _has_no_tens(rows)])
+        is_split = is_split or not all(is_number(cell) for row in rows for cell in row)
+    if is_split or signs == 2:
         raise lines.source.error(
             "commas seem to be decimal marks or thousands separators here; separate the columns by "
             'semicolons. For a single column give decimal=",", and if they are neither give decimal="."',
             line,
         )
-    if is_halved and above[0].isidentifier():
+    if signs:
         layout.doubts.append(('this is read as two columns; if it is one, give decimal=","', line))
+
+
+def _has_no_tens(rows: list[list[str]]) -> bool:
+    return len(rows) > 4 and not any(row[1].endswith("0") for row in rows)
 
 
 def _check_labels(lines: Lines, table: Table) -> None:
