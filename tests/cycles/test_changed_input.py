@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from scipy.spatial.distance import cdist
+from unfused import cdist
 
 import mv_backend as mv
 from mv_backend.inputs.imprint import imprint

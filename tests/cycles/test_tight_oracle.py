@@ -9,7 +9,8 @@ import pytest
 from engine_oracles import MAKERS, Span, boundary, cells_of, combine, flag_tree, random_cover
 from forcing import METHODS, only
 from scipy.spatial import Delaunay
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import squareform
+from unfused import pdist
 
 import mv_backend as mv
 from mv_backend.cycles import finder, voids

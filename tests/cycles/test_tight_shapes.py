@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from scipy import sparse
 from scipy.spatial import Delaunay
-from scipy.spatial.distance import cdist, pdist, squareform
+from scipy.spatial.distance import squareform
+from unfused import cdist, pdist
 
 import mv_backend as mv
 from mv_backend.cycles import finder, voids

@@ -8,7 +8,8 @@ from engine_oracles import flag_tree, gudhi_diagrams, sort_bars
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import squareform
+from unfused import pdist
 
 import mv_backend as mv
 from mv_backend.kernels import _scales

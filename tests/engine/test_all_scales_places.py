@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from all_scales_tools import SHAPES, solve, torus
 from engine_oracles import Span, boundary, cells_of, combine, flag_tree
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import squareform
+from unfused import pdist
 
 
 def cycle_of(solution, q, row):

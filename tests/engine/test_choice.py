@@ -7,7 +7,7 @@ from contextlib import nullcontext
 import numpy as np
 import pytest
 from diagram_checks import assert_same_diagrams
-from scipy.spatial.distance import pdist
+from unfused import pdist
 
 import mv_backend as mv
 from mv_backend.adapters.ripser import ripser

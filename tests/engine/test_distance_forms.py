@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from diagram_checks import assert_same_diagrams
 from scipy import sparse
-from scipy.spatial.distance import cdist
+from unfused import cdist
 
 import mv_backend as mv
 from mv_backend.adapters import gudhi

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.spatial.distance import pdist
+from unfused import pdist
 
 from mv_backend.barcode.diagrams import merge_bars
 from mv_backend.kernels import _engine

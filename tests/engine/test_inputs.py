@@ -11,7 +11,8 @@ import zarr
 from diagram_checks import assert_same_diagrams
 from engine_oracles import flag_tree, gudhi_diagrams
 from scipy import sparse
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import squareform
+from unfused import pdist
 
 import mv_backend as mv
 from mv_backend.inputs import arrays

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.spatial.distance import cdist
+from unfused import cdist
 
 import mv_backend as mv
 from mv_backend.complexes import Request

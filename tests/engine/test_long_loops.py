@@ -10,7 +10,8 @@ from all_scales_tools import SHAPES, angles, on_circle, solve, torus, turned
 from diagram_checks import assert_same_diagrams
 from engine_oracles import assert_cycles_are_a_basis, cells_of, flag_tree, gudhi_diagrams
 from forcing import only
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import squareform
+from unfused import pdist
 
 import mv_backend as mv
 from mv_backend.kernels import _dense

@@ -8,7 +8,8 @@ from engine_oracles import flag_tree, gudhi_diagrams
 from forcing import only
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import squareform
+from unfused import pdist
 
 import mv_backend as mv
 from mv_backend.methods.batches import Arrays, Clouds, Table, Wanted, batch_diagrams

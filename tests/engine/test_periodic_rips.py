@@ -9,7 +9,7 @@ from diagram_checks import assert_same_diagrams
 from engine_oracles import assert_cycles_are_a_basis, cells_of, flag_tree, gudhi_diagrams, random_cover
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.spatial.distance import cdist
+from unfused import cdist
 
 import mv_backend as mv
 

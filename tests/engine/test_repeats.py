@@ -7,7 +7,8 @@ import pytest
 from diagram_checks import assert_same_diagrams
 from engine_oracles import assert_cycles_are_a_basis, cells_of, flag_tree
 from forcing import only
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import squareform
+from unfused import pdist
 
 import mv_backend as mv
 from mv_backend.methods import choose

@@ -13,7 +13,7 @@ from gudhi.weighted_rips_complex import WeightedRipsComplex
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
-from scipy.spatial.distance import cdist, pdist
+from unfused import cdist, pdist
 
 import mv_backend as mv
 from mv_backend.adapters import gudhi as ours

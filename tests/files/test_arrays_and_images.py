@@ -13,7 +13,8 @@ import tifffile
 from diagram_checks import assert_same_diagrams
 from file_tools import bars_of, quietly, read
 from PIL import Image
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import squareform
+from unfused import pdist
 
 import mv_backend as mv
 from mv_backend.inputs.arrays import in_memory

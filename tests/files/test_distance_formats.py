@@ -10,7 +10,8 @@ import pytest
 from diagram_checks import assert_same_diagrams
 from file_tools import bars_of, command, quietly, read, refusal
 from ripser import ripser
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import squareform
+from unfused import pdist
 
 import mv_backend as mv
 

@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 from diagram_checks import assert_same_diagrams
 from learning_tools import by_sweep, diagrams_by_gudhi, rough_array
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import squareform
+from unfused import pdist
 
 import mv_backend as mv
 from mv_backend.adapters.sklearn import (

@@ -33,6 +33,11 @@ def digest(result):
     return hashlib.sha256(b"".join(parts(result))).hexdigest()[:16]
 
 
+def roughly(values):
+    """For what SciPy's distances or the system's fractional powers give, whose last digits are not ours."""
+    return np.float32(values)
+
+
 def draw(shape, tied, levels=9):
     rng = np.random.default_rng([int(tied), *shape])
     return rng.integers(0, levels, shape, np.int64) / 7 if tied else rng.random(shape)
@@ -58,6 +63,8 @@ def rips(tied):
     for metric in "euclidean", "cityblock", "chebyshev", "cosine":
         with only("dense"):
             yield f"wide {metric}", mv.persistence(mv.Rips(draw((200, 80), tied), metric=metric)).diagrams
+    many = mv.Rips(draw((2500, 3), tied, 40), 0.03 if tied else 0.005, "sqeuclidean")
+    yield from by_methods("squares", many, 1, ["dense", "one piece"], [2])
     with only("all-scales"):
         yield "tree", mv.persistence(mv.Rips(draw((2000, 2), tied, 60)), n_jobs=2).diagrams
     # Products of two indices pass 32 bits.
@@ -134,9 +141,9 @@ def maps(tied):
         array = draw(shape, tied)
         matching = mv.betti_matching(array, array[::-1])
         yield f"Betti matching {len(shape)}-D", [matching.matched, matching.matched_entries]
-    yield "RTD", mv.rtd(points[:60], points[60:120])
+    yield "RTD", roughly(mv.rtd(points[:60], points[60:120]))
     yield "landmarks", mv.landmarks(points, 20)
-    yield "DTM", mv.dtm(points, 5)
+    yield "DTM", roughly(mv.dtm(points, 5))
 
 
 def diagrams(tied):
@@ -145,7 +152,9 @@ def diagrams(tied):
         yield f"bottleneck {len(a)}", mv.bottleneck(a, b, matching=True)
         yield f"sliced {len(a)}", mv.sliced_wasserstein(a, b, angles=[0, 0.5, 1, 2])
         for order, norm in (1, np.inf), (2, 2), (1, 2), (1.5, 3):
-            yield f"Wasserstein {len(a)} {order} {norm}", mv.wasserstein(a, b, order, norm, matching=True)
+            distance, pairs = mv.wasserstein(a, b, order, norm, matching=True)
+            distance = roughly(distance) if order % 1 else distance
+            yield f"Wasserstein {len(a)} {order} {norm}", [distance, pairs]
     yield "pairwise", mv.pairwise_distances(bars[:3] * 4, n_jobs=2)
     for name in "BettiCurve", "Landscape", "Silhouette", "PersistenceImage", "PersistenceScaleSpaceKernel":
         yield name, getattr(transformers, name)().fit_transform(bars)

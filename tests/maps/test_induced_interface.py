@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 from diagram_checks import assert_same_diagrams
 from scipy import ndimage, sparse
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import squareform
+from unfused import pdist
 
 import mv_backend as mv
 from mv_backend.adapters import gudhi as adapter

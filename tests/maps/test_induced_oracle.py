@@ -8,7 +8,8 @@ from engine_oracles import PROJECTIVE_PLANE, cells_of, flag_tree, gudhi_diagrams
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from rank_oracle import barcode, columns, combine, echelon, null_space
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import squareform
+from unfused import pdist
 
 import mv_backend as mv
 from mv_backend.maps.bars import Paired

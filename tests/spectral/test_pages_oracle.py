@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from double_complex import DoubleComplex, spanned_by
 from rank_oracle import barcode, columns, combine, echelon
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import squareform
+from unfused import pdist
 
 import mv_backend as mv
 from mv_backend.barcode import Morphism, homology

@@ -10,8 +10,9 @@ import pytest
 from diagram_checks import assert_same_diagrams
 from double_complex import DoubleComplex, simplex_boundary, spanned_by
 from rank_oracle import apply, columns, combine, echelon
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import squareform
 from test_pages_oracle import check_top_degree, cube_boundary, cubes_on, random_covered_complex
+from unfused import pdist
 
 import mv_backend as mv
 from mv_backend.barcode import homology

@@ -8,8 +8,9 @@ from mv_backend._arrays import Floats, Int32s
 from mv_backend.complexes.simplicial.skeleton import Skeleton, sort_edges
 from mv_backend.inputs.arrays import as_floats, rows_per_block
 from mv_backend.inputs.metrics import Metric, Rows
+from mv_backend.kernels import _dense
 
-from .keys import Keys, keys_of_points
+from .keys import Keys, has_safe_scale, keys_of_points
 
 #: Metrics that a kd-tree can search, with their Minkowski exponent.
 NORMS = {"cityblock": 1.0, "euclidean": 2.0, "sqeuclidean": 2.0, "minkowski": 2.0, "chebyshev": math.inf}
@@ -64,11 +65,17 @@ class MetricEdges:
         found = KDTree(points).query_pairs(radius * (1 + MARGIN), p=self._exponent(), output_type="ndarray")
         ends, lengths, step = found.astype(np.int32), np.empty(len(found)), rows_per_block(points.shape[1])
         for first in range(0, len(found), step):
-            pairs = ends[first : first + step]
-            # A norm is the distance of the difference from zero, so SciPy rounds it as it would the pair.
-            gaps = points[pairs[:, 0]] - points[pairs[:, 1]]
-            lengths[first : first + step] = self._metric.between(np.zeros((1, points.shape[1])), gaps)[0]
+            lengths[first : first + step] = self._measure(points, ends[first : first + step])
         return ends[lengths <= self._threshold], lengths[lengths <= self._threshold]
+
+    def _measure(self, points: Floats, pairs: Int32s) -> Floats:
+        """The lengths, rounded as the dense method's keys are."""
+        if self._metric.name == "sqeuclidean" and has_safe_scale(self._magnitude):
+            # On ARM, SciPy would fuse each square with its addition.
+            return _dense.squared_distances(points, np.ascontiguousarray(pairs))
+        # A norm is the distance of the difference from zero, so SciPy rounds it as it would the pair.
+        gaps = points[pairs[:, 0]] - points[pairs[:, 1]]
+        return np.asarray(self._metric.between(np.zeros((1, points.shape[1])), gaps)[0])
 
 
 def compare_all(keys: Keys, threshold: float) -> tuple[Int32s, Floats]:
