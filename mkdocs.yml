@@ -34,6 +34,7 @@ nav:
       - The spectral sequence: spectral.md
       - Scale and limits: scale.md
       - Saving results: stored.md
+      - Linux, macOS and Windows: platforms.md
       - Performance: performance.md
       - API reference: api.md
   - For contributors:
