@@ -8,6 +8,7 @@ import zipfile
 import imageio.v3 as imageio
 import nibabel
 import numpy as np
+import PIL.Image
 import pytest
 import tifffile
 from diagram_checks import assert_same_diagrams
@@ -269,3 +270,13 @@ def test_a_truncated_file_never_gives_other_voxels(name, save, tmp_path):
 def test_an_array_of_objects_is_not_unpickled():
     with pytest.raises(ValueError, match="real numbers, not object"):
         read(npy(np.array([None, 1])))
+
+
+@pytest.mark.parametrize("shape", [(1, 40), (20, 30), (600, 600)])
+def test_a_one_bit_image_has_the_values_0_and_1(shape, tmp_path):
+    """Pillow stores a true pixel as the byte 255."""
+    mask = np.random.default_rng(0).random(shape) > 0.5
+    PIL.Image.fromarray(mask).save(path := tmp_path / "mask.png")
+    expected = mv.persistence(mv.Cubical(mask.astype(float))).diagrams
+    assert_same_diagrams(bars_of(path), expected)
+    assert_same_diagrams(mv.persistence(mv.Cubical(np.asarray(PIL.Image.open(path)))).diagrams, expected)

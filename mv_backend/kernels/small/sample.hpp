@@ -52,9 +52,10 @@ void load_as(const Sample& sample, const char* from, std::size_t count, double* 
     [[maybe_unused]] const double limit = sample.may_round ? kInfinity : 0x1p53;
     Word bad = 0;  // As wide as a value, so that the loop is vectorised.
     for (std::size_t i = 0; i < count; ++i) {
-      T entry;
+      // A true entry may be any byte but 0. Pillow's is 255.
+      std::conditional_t<std::is_same_v<T, bool>, std::uint8_t, T> entry;
       std::memcpy(&entry, from + static_cast<std::ptrdiff_t>(i) * step, sizeof entry);
-      const double value = sign * static_cast<double>(entry) + 0.0;  // The sum turns -0.0 into 0.0.
+      const double value = sign * static_cast<double>(static_cast<T>(entry)) + 0.0;  // -0.0 becomes 0.0.
       out[i] = value;
       if constexpr (std::is_floating_point_v<T>) bad |= value != value ? 1 : 0;
       if constexpr (kMayRound) bad |= std::abs(value) >= limit ? 1 : 0;
@@ -71,8 +72,9 @@ inline Loader loader_for(const char* format, std::size_t bytes) {
   if (!format[0] || format[1]) return nullptr;
   if (*format == 'd') return load_as<double>;
   if (*format == 'f') return load_as<float>;
+  if (*format == '?') return load_as<bool>;
   const bool is_signed = std::strchr("bhilq", *format);
-  if (!is_signed && !std::strchr("?BHILQ", *format)) return nullptr;
+  if (!is_signed && !std::strchr("BHILQ", *format)) return nullptr;
   if (bytes == 1) return is_signed ? load_as<std::int8_t> : load_as<std::uint8_t>;
   if (bytes == 2) return is_signed ? load_as<std::int16_t> : load_as<std::uint16_t>;
   if (bytes == 4) return is_signed ? load_as<std::int32_t> : load_as<std::uint32_t>;
