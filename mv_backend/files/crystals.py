@@ -26,6 +26,7 @@ NAMES = {
     ".gro": "gromacs",
     ".lammpstrj": "lammps-dump-text",
 }
+_NAMED_ATOM = re.compile(r"\s*(?:([A-Za-z]{1,2})[0-9]+|([0-9]{1,3}))(?=(?:\s+\S+){3})")
 
 
 def read_crystal(source: Source, options: Options) -> Points:
@@ -49,7 +50,7 @@ def read_crystal(source: Source, options: Options) -> Points:
 def _read_text(source: Source, ase_io: Any, name: str) -> list[Any]:
     text = decode(source).rstrip() + "\n"
     if name == "extxyz":
-        text = text.lstrip()
+        text = _with_symbols(text.lstrip())
     _check_count(source, name, text)
     if name == "cif":  # Its reader takes bytes.
         # P1 has no setting to get wrong. The filter ends with `read_by`.
@@ -58,6 +59,21 @@ def _read_text(source: Source, ase_io: Any, name: str) -> list[Any]:
     if name == "gromacs":
         return [ase_io.read(source.real_path("this crystal"), format=name, do_not_split_by_at_sign=True)]
     return list(ase_io.read(io.StringIO(text), slice(2), name))
+
+
+def _with_symbols(text: str) -> str:
+    """A plain XYZ file may give an atom by its atomic number, or by a name such as O1. ASE takes neither."""
+    from ase.data import chemical_symbols
+
+    lines = text.split("\n")
+    if len(lines) < 2 or "properties=" in lines[1].lower():
+        return text
+    for k, line in enumerate(lines):
+        if atom := _NAMED_ATOM.match(line):
+            number = int(atom[2] or 0)
+            if 0 < number < len(chemical_symbols) or atom[1]:
+                lines[k] = (atom[1] or chemical_symbols[number]) + line[atom.end() :]
+    return "\n".join(lines)
 
 
 def _check_count(source: Source, name: str, text: str) -> None:

@@ -16,8 +16,9 @@ from mv_backend.inputs.symmetry import differ
 from .contents import Distances, Image
 from .options import Options
 from .source import FileError, Source
-from .text import Lines, Runs, read_lines, read_runs, read_table
-from .text.cells import Kind, is_number, kind_of
+from .text import Lines, Runs, Table, read_lines, read_runs, read_table
+from .text.cells import Converter, Kind, is_number, kind_of, value_of
+from .text.separators import find_separator, split
 
 DIPHA_MAGIC = struct.pack("<q", 8067171840)
 _DIPHA_IMAGE, _DIPHA_DISTANCES = 1, 7
@@ -36,23 +37,62 @@ def read_square(source: Source, options: Options) -> Distances:
         return _from_rows(
             source, read_runs(replace(lines, texts=list(map(_without_blanks, lines.texts))), options)
         )
-    table = read_table(lines, options)
+    try:
+        return _from_table(source, read_table(lines, options))
+    except FileError:
+        if (half := _from_half_table(lines, options)) is None:
+            raise
+        return half
+
+
+def _from_table(source: Source, table: Table) -> Distances:
+    if table.values.shape == (1, 1) and table.values[0, 0] and table.lines[0] > 1:
+        distances = _from_triangle(source, table.values[0], True, lambda _: int(table.lines[0]))
+    else:
+        distances = from_square(source, table.values, table.labels, lambda row: int(table.lines[row]))
     for doubt in table.layout.doubts:
         source.warn(*doubt)
-    if table.values.shape == (1, 1) and table.values[0, 0] and table.lines[0] > 1:
-        return _from_triangle(source, table.values[0], True, lambda _: int(table.lines[0]))
-    return from_square(source, table.values, table.labels, lambda row: int(table.lines[row]))
+    return distances
+
+
+def _from_half_table(lines: Lines, options: Options) -> Distances | None:
+    """A table, perhaps with a header and labels, that is blank on one side of its diagonal of zeros."""
+    if not lines.texts or options.columns is not None:
+        return None
+    separator, rows, labels = find_separator(lines, options.decimal), list[tuple[int, list[str]]](), []
+    for line, text in zip(lines.numbers.tolist(), lines.texts, strict=True):
+        cells = split(text, separator)
+        label = [cells.pop(0)] if cells and kind_of(cells[0]) is Kind.TEXT else []
+        filled = [j for j, cell in enumerate(cells) if kind_of(cell) is not Kind.MISSING]
+        cells = cells[filled[0] : filled[-1] + 1] if filled else []
+        if cells and all(map(is_number, cells)):
+            rows.append((line, cells))
+            labels += label
+        elif rows or any(map(is_number, cells)):  # A faulty row is no title.
+            return None
+    counts = [len(cells) for _, cells in rows]
+    is_lower = counts == list(range(1, len(rows) + 1))
+    if len(rows) < 2 or not is_lower and counts != list(range(len(rows), 0, -1)):
+        return None
+    if any(value_of(cells.pop(-1 if is_lower else 0)) for _, cells in rows):
+        return None
+    numbers = Converter(lines.source, options.decimal)
+    values = np.array([numbers.convert(cell, line, "an entry") for line, cells in rows for cell in cells])
+    numbers.check_settled()
+    places = np.repeat([line for line, _ in rows], np.subtract(counts, 1))
+    distances = _from_triangle(lines.source, values, is_lower, lambda place: int(places[place]))
+    return replace(distances, names=labels if len(labels) == len(rows) else None)
 
 
 def from_square(
     source: Source, square: Numbers, names: list[str] | None = None, line_of: _LineOf = lambda _: None
 ) -> Distances:
     if square.ndim != 2 or len(square) != square.shape[1]:
-        raise source.error(
-            f"a distance matrix must be square, and this has the shape {square.shape}; "
-            'if its rows are points, give format="point-cloud"',
-            line_of(0),
-        )
+        remedy = 'if its rows are points, give format="point-cloud"'
+        if line_of(0) is not None and len(square) == square.shape[1] + 1:
+            remedy = "if its first row names the columns, give header=True"
+        cause = f"a distance matrix must be square, and this has the shape {square.shape}"
+        raise source.error(f"{cause}; {remedy}", line_of(0))
     if len(unequal := np.flatnonzero(np.abs(square.diagonal()) > 1e-6 * np.abs(square[-1, 0]))):
         source.warn("the diagonal is not zero, and is ignored", line_of(int(unequal[0])))
     # As in Ripser the lower triangle counts, unless it is blank.

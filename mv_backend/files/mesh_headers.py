@@ -1,5 +1,6 @@
 """What is checked before meshio gets a file. It trusts every count, and waits for ever for a missing line."""
 
+import itertools
 import os
 import re
 import tempfile
@@ -23,10 +24,12 @@ def checked_copy(source: Source) -> Iterator[tuple[str, tuple[int, ...]]]:
     if suffix == ".off":
         data, counts = _plain_off(source)
     elif suffix == ".obj":
-        data = _plain(source)
+        data = _plain_obj(source)
     elif suffix == ".ply":
         data = _plain(source) if b"format ascii" in data[:100] else data
         counts = _check_ply(source, data)
+        # meshio knows only one of the two usual names.
+        data = re.sub(rb"(?m)^(property list \w+ \w+ vertex_ind)ex\b", rb"\1ices", data, count=1)
     elif suffix == ".stl":
         data = data if _is_binary_stl(source, data) else _plain(source)
     elif suffix in (".vtk", ".msh"):
@@ -51,6 +54,34 @@ def _plain(source: Source) -> bytes:
     )
 
 
+def _plain_obj(source: Source) -> bytes:
+    """Only vertices and faces. meshio needs a normal for each vertex or none, and skips polylines."""
+    body, vertices = [], 0
+    for line, text in enumerate(decode(source).split("\n"), 1):
+        kind, *words = text.partition("#")[0].split() or [""]
+        try:
+            if kind == "v":
+                body.append("v " + _vertex(words))
+                vertices += 1
+            elif kind in ("f", "l"):
+                # A negative index counts back from the latest vertex.
+                given = (int(word.partition("/")[0]) for word in words)
+                corners = [k if k >= 0 else vertices + 1 + k for k in given]
+                if len(corners) < 2:
+                    raise ValueError
+                is_face = kind == "f" and len(corners) > 2
+                faces = [corners] if is_face else [[a, b, b] for a, b in itertools.pairwise(corners)]
+                body += [" ".join(map(str, ["f", *face])) for face in faces]
+        except (ValueError, IndexError):
+            what = "three coordinates" if kind == "v" else "the indices of the corners"
+            raise source.error(f"expected {what}", line) from None
+    return "\n".join([*body, ""]).encode()
+
+
+def _vertex(words: list[str]) -> str:
+    return "{!r} {!r} {!r}".format(*map(float, words[:3]))
+
+
 def _plain_off(source: Source) -> tuple[bytes, tuple[int, ...]]:
     """The one form that meshio takes: no comments or colours, and only triangles."""
     lines = enumerate(decode(source).split("\n"), 1)
@@ -72,7 +103,7 @@ def _plain_off(source: Source) -> tuple[bytes, tuple[int, ...]]:
     for k, (line, words) in enumerate(rows):
         try:
             if k < vertices:
-                body.append("{!r} {!r} {!r}".format(*map(float, words[:3])))
+                body.append(_vertex(words))
                 continue
             corners = list(map(int, words[1 : 1 + int(words[0])]))
             if not 0 < len(corners) == int(words[0]):

@@ -49,7 +49,7 @@ def as_mesh(
     points, cells = np.asarray(points, np.float64), [block for block in cells if block.size]
     if points.ndim != 2 or not points.size:
         raise source.error("the mesh has no vertices")
-    points = points[:, :3]  # An OBJ file may add colours.
+    points = points[:, :3]  # An array may add colours.
     if not (is_finite := np.isfinite(points).all(axis=1)).all():
         raise source.error(f"vertex {is_finite.argmin()} of the mesh is not finite")
     if any(block.min() < 0 or block.max() >= len(points) for block in cells):

@@ -199,3 +199,24 @@ def test_a_sparse_file_keeps_edges_of_length_zero_and_points_in_no_line():
 def test_a_dipha_image_has_its_first_axis_fastest():
     data = struct.pack("<6q", 8067171840, 1, 6, 2, 3, 2) + np.arange(6.0).astype("<f8").tobytes()
     assert quietly(data).array.tolist() == [[0, 3], [1, 4], [2, 5]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",a,b,c\na,0,,\nb,1.5,0,\nc,3,2,0",
+        "Distances\n;a;b;c\na;0;1,5;3\nb;;0;2\nc;;;0",
+        "0,1.5,3\nNA,0,2\nNA,NA,0",
+        "a 0\nb 1.5 0\nc 3 2 0",
+    ],
+)
+def test_a_table_that_is_blank_on_one_side_of_its_diagonal(text):
+    assert mv.persistence(quietly(text, "distance")).diagrams[0][:, 1].tolist() == [1.5, 2, np.inf]
+    for digit in "23":
+        with pytest.raises(ValueError, match=r"line \d"):
+            read(text.replace(digit, "x"), "distance")
+
+
+def test_a_header_of_numbers_above_integers_is_named_as_the_cause():
+    with pytest.raises(ValueError, match="line 1: .* must be square.*header=True"):
+        read("0,1,2\n0,4,5\n4,0,6\n5,6,0", "distance")

@@ -91,9 +91,7 @@ def test_a_crystal_is_alpha_in_its_own_cell(name, tmp_path):
     ase.io.write(path := tmp_path / name, atoms)
     stored = ase.io.read(path)
     expected = mv.persistence(mv.Alpha(stored.positions, box=stored.cell[:]), 3).diagrams
-    assert_same_diagrams(
-        bars_of(path, "--dim", 3, *["--format", "crystal"] * (name == "a.traj"), count=4), expected
-    )
+    assert_same_diagrams(bars_of(path, "--dim", 3, count=4), expected)
     assert [np.isinf(diagram).sum() for diagram in expected] == [1, 3, 3, 1]
 
 
@@ -110,10 +108,40 @@ def test_molecules_frames_and_scans(tmp_path):
         read(path)
 
 
-@pytest.mark.parametrize(
-    "name, format", [("CONTCAR_2", "vasp"), ("POSCAR-relaxed", "vasp"), ("a.traj", "traj")]
-)
+@pytest.mark.parametrize("name, format", [("CONTCAR_2", "vasp"), ("POSCAR-relaxed", "vasp")])
 def test_crystals_as_runs_name_them(name, format, tmp_path):
     atoms = ase.build.bulk("Si")
     ase.io.write(tmp_path / name, atoms, format)
     assert np.allclose(mv.read(tmp_path / name).points, mv.Alpha(atoms).points)
+
+
+CUBE = [" ".join(map(str, corner)) for corner in np.ndindex(2, 2, 2)]
+SIDES = np.array([[0, 1, 3, 2], [4, 5, 7, 6], [0, 1, 5, 4], [2, 3, 7, 6], [0, 2, 6, 4], [1, 3, 7, 5]])
+
+
+@pytest.mark.parametrize("corner, first", [("{}/14/6", 1), ("{}//6", 1), ("{}", -8)])
+def test_an_obj_file_as_modellers_write_it(corner, first, tmp_path):
+    faces = ["f " + " ".join(map(corner.format, side + first)) for side in SIDES]
+    lines = ["o Cube", *(f"v {point}" for point in CUBE), *["vn 0 0 1"] * 6, *["vt 0 1"] * 14, "s 0"]
+    (path := tmp_path / "a.obj").write_text("\n".join(lines + faces))
+    assert bars(quietly(path, values="z")) == [[[0, np.inf]], [], [[1, np.inf]]]
+    path.write_text("\n".join([*lines[:5], "l 1 2 4 3 1"]))
+    assert bars(quietly(path, values="z")) == [[[0, np.inf]], [[1, np.inf]], []]
+    path.write_text("\n".join([*lines[:5], "f 1 2 x"]))
+    with pytest.raises(ValueError, match="line 6: expected the indices"):
+        read(path)
+
+
+def test_a_ply_file_whose_faces_are_named_vertex_index(tmp_path):
+    header = ["ply", "format ascii 1.0", "element vertex 8", *(f"property float {axis}" for axis in "xyz")]
+    header += ["element face 6", "property list uchar int vertex_index", "end_header"]
+    faces = [" ".join(map(str, [4, *side])) for side in SIDES]
+    (path := tmp_path / "a.ply").write_text("\n".join(header + CUBE + faces))
+    assert bars(quietly(path, values="z")) == [[[0, np.inf]], [], [[1, np.inf]]]
+
+
+@pytest.mark.parametrize("names", [("8", "14"), ("O1", "Si12")])
+def test_atoms_by_number_or_by_name(names, tmp_path):
+    (path := tmp_path / "a.xyz").write_text("2\n1 2 3 4\n{} 0 0 0\n {} 0 0 1.5\n".format(*names))
+    alpha = quietly(path)
+    assert alpha.point_names == ["O", "Si"] and alpha.points.tolist() == [[0, 0, 0], [0, 0, 1.5]]

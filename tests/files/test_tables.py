@@ -244,8 +244,8 @@ def test_a_fault_deep_in_a_long_table(fault):
     "row", ["0.5,1.5", "a b,0.5,1.5,", "0,5;1,5", "a;0,5;1,5", "0.5  1.5", '"a","0.5","1.5"']
 )
 def test_a_long_table_is_not_read_cell_by_cell(row, monkeypatch):
-    calls, convert = [], table.Numbers.convert
-    monkeypatch.setattr(table.Numbers, "convert", lambda *given: calls.append(1) or convert(*given))
+    calls, convert = [], table.Converter.convert
+    monkeypatch.setattr(table.Converter, "convert", lambda *given: calls.append(1) or convert(*given))
     assert quietly(f"{row}\n" * 5000).points.tolist() == [[0.5, 1.5]] * 5000
     assert len(calls) < 50
 

@@ -48,7 +48,7 @@ def shown(cell: str) -> str:
     return repr(cell if len(cell) <= 40 else cell[:37] + "...")
 
 
-class Numbers:
+class Converter:
     """Converts the cells of one file, whose decimal mark must be the same throughout, and unmistakable."""
 
     def __init__(self, source: Source, decimal: str | None, doubtful: str = ",") -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from mv_backend._arrays import Floats, Ints
 from mv_backend.files.options import Options
 
-from .cells import Kind, Numbers, is_number, kind_of
+from .cells import Converter, Kind, is_number, kind_of
 from .lines import Lines
 from .separators import sample_of
 
@@ -36,7 +36,7 @@ def read_runs(lines: Lines, options: Options) -> Runs:
     start = next((k for k, text in enumerate(lines.texts) if not _is_title(text)), 0)
     texts = lines.texts[start:]
     has_commas = options.decimal == "," or options.decimal is None and _has_decimal_commas(texts)
-    numbers, separators = Numbers(lines.source, options.decimal), ";" if has_commas else ",;"
+    numbers, separators = Converter(lines.source, options.decimal), ";" if has_commas else ",;"
     between = re.compile(rf"\s*[{separators}]\s*|\s+")
     values, counts = array("d"), array("q")
     for text, line in zip(texts, lines.numbers[start:].tolist(), strict=True):

@@ -11,7 +11,7 @@ import numpy as np
 from mv_backend._arrays import Floats, Ints
 from mv_backend.files.options import Options
 
-from .cells import Numbers, is_number, shown
+from .cells import Converter, is_number, shown
 from .layout import Layout, find_layout, trimmed
 from .lines import Lines
 from .separators import split
@@ -46,7 +46,7 @@ def read_table(lines: Lines, options: Options, has_labels: bool = True) -> Table
     layout = find_layout(lines, options, has_labels)
     if layout.separator == "," and options.decimal is None:
         _check_commas(lines, layout)
-    reader = _Reader(lines, layout, Numbers(lines.source, options.decimal, _doubtful_marks(layout)))
+    reader = _Reader(lines, layout, Converter(lines.source, options.decimal, _doubtful_marks(layout)))
     first, step = layout.start, _FIRST_ROWS
     while first < len(lines.texts):
         block = slice(first, first + step)
@@ -72,7 +72,7 @@ def _doubtful_marks(layout: Layout) -> str:
 
 
 class _Reader:
-    def __init__(self, lines: Lines, layout: Layout, numbers: Numbers) -> None:
+    def __init__(self, lines: Lines, layout: Layout, numbers: Converter) -> None:
         self.lines, self.layout, self.numbers = lines, layout, numbers
         self.values, self.rows = array("d"), array("q")
         self.labels: list[str] = []
