@@ -106,7 +106,7 @@ def read_dense(array: Sliceable, triangle: Triangle, has_births: bool, epsilon: 
     if triangle == "both" and _is_symmetric(upper, lower):
         # Either will do, so read the one whose strips are contiguous.
         return replace(
-            lower if isinstance(array, np.ndarray) and np.isfortran(array) else upper, is_symmetric=True
+            lower if isinstance(array, np.ndarray) and array.flags.fnc else upper, is_symmetric=True
         )
     first, second = (upper, lower) if triangle == "upper" else (lower, upper)
     if not _is_filled(first):

@@ -24,7 +24,7 @@ class Cubes(Cells):
         self.space, self.size = len(self._shape), complex.n_vertices
         self._wraps = np.array(complex.periodic)
         #: The lengths of the doubled grid.
-        self._grid = 2 * np.array(self._shape) + np.where(self._wraps, 0, 2 * self._top - 1)
+        self._grid = 2 * np.array(self._shape, np.int64) + np.where(self._wraps, 0, 2 * self._top - 1)
 
     def width(self, q: int) -> int:
         return len(self._shape)

@@ -112,7 +112,7 @@ class Entries(Keys):
         array, births = matrix.array, matrix.births
         self._by_rows, runs_along = matrix.is_lower, False
         if isinstance(array, np.ndarray):
-            self._by_rows = not np.isfortran(array) if matrix.is_symmetric else matrix.is_lower
+            self._by_rows = not array.flags.fnc if matrix.is_symmetric else matrix.is_lower
             runs_along = array.strides[self._by_rows] == array.itemsize and array.flags.aligned
         # Where all are born at once, the entries below that value only order edges that tie.
         self._in_place = runs_along and array.dtype == np.float64 and (births == births[:1]).all()
