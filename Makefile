@@ -44,9 +44,11 @@ lint: $(envs)/lint/ready
 
 # Python is not built with the sanitizer, so its runtime is preloaded, with the C++ one whose `throw` it wraps.
 # Python leaks at exit by design. pytest must leave the real stderr alone, or an abort would lose its report.
+# Recording where each block was allocated is slow. For that, set ASAN_OPTIONS=malloc_context_size=30.
 sanitize: $(envs)/sanitize/installed
 	LD_PRELOAD="$$(g++ -print-file-name=libasan.so) $$(g++ -print-file-name=libstdc++.so)" \
-	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
+	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:malloc_context_size=0:quarantine_size_mb=64:$$ASAN_OPTIONS \
+	UBSAN_OPTIONS=print_stacktrace=1 \
 	$(envs)/sanitize/bin/python -m pytest --timeout=600 --capture=sys -m "not caps_memory" \
 		$(or $(ARGS),tests/engine tests/barcode tests/cycles tests/learning tests/diagrams tests/maps tests/machines/test_units.py)
 
