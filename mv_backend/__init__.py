@@ -27,7 +27,7 @@ for _layer in ("barcode", "covers", "complexes", "complexes.lower_star", "result
 keep_core_names()
 PersistenceResult._summary = _summary_html
 
-__version__ = "0.3.0.dev0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Alpha",

@@ -19,6 +19,7 @@ import h5py
 import joblib
 import numpy as np
 import zarr
+from comparison_cases import comparison_cases, feature_cases, loss_cases
 from option_cases import adapter_option_cases, layer_cases, method_cases, option_cases
 from scipy import sparse
 from scipy.spatial.distance import pdist, squareform
@@ -284,9 +285,15 @@ def write(name, cases, describe):
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     if sys.argv[2:] == ["adapters"]:
-        cases = itertools.chain(adapter_cases(), adapter_option_cases(), layer_cases())
+        cases = itertools.chain(
+            adapter_cases(), adapter_option_cases(), layer_cases(), feature_cases(), loss_cases()
+        )
         write(f"{sys.argv[1]}-adapters", cases, adapter_facts)
     else:
         with tempfile.TemporaryDirectory() as scratch:
             groups = result_cases(), sequence_cases(), disk_cases(Path(scratch)), other_cases()
-            write(sys.argv[1], itertools.chain(*groups, option_cases(), method_cases()), facts)
+            write(
+                sys.argv[1],
+                itertools.chain(*groups, option_cases(), method_cases(), comparison_cases()),
+                facts,
+            )

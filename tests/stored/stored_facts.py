@@ -64,10 +64,17 @@ def facts(thing):
         return _sequence_facts(thing)
     if isinstance(thing, Page):
         return read(thing, "r max_dim field") | {"entries": plain(dict(thing.items()))}
+    if isinstance(thing, Entry) and thing.r == 0:
+        return read(thing, "p q bars simplices cells")
     if isinstance(thing, Entry):
         return read(thing, "r p q bars basis generators" + " simplices" * (thing.r == 1))
     if isinstance(thing, Extension):
         return read(thing, "n field pieces p coefficients bars first_piece last_piece generators is_trivial")
+    if hasattr(thing, "unmatched_label"):
+        return read(thing, "matched unmatched_prediction unmatched_label matched_entries error loss")
+    if hasattr(thing, "matching"):
+        by_dimension = [(morphism, thing.matching(d)) for d, morphism in enumerate(thing)]
+        return read(thing, "domain codomain image kernel cokernel") | {"maps": plain(by_dimension)}
     if isinstance(thing, list | tuple | dict):
         return plain(thing)
     return _barcode_facts(thing)
@@ -115,6 +122,8 @@ def _barcode_facts(thing):
 def adapter_facts(thing):
     """The same for the adapters' objects. What was computed before pickling is read before anything else."""
     points = np.random.default_rng(1).random((2, 14, 2))
+    if type(thing).__name__.endswith("Loss"):
+        return _loss_facts(thing)
     if hasattr(thing, "state_dict"):
         return _layer_facts(thing)
     if hasattr(thing, "finite"):
@@ -127,6 +136,14 @@ def adapter_facts(thing):
     if hasattr(thing, "dgms_"):
         found = read(thing, "maxdim thresh coeff dgms_ cocycles_ num_edges_ idx_perm_ r_cover_")
         return found | {"dperm2all_": _corner(thing.dperm2all_), "again": plain(thing.transform(points[0]))}
+    if type(thing).__name__ == "ExtendedPersistence":
+        return {"output": plain(thing.transform([([[0, 1], [1, 2], [2, 0], [2, 3]], points[0, :4, 0])]))}
+    if (
+        hasattr(thing, "transform")
+        and not type(thing).__name__.endswith("Persistence")
+        and not hasattr(thing, "steps")
+    ):
+        return {"output": plain(np.round(thing.transform(diagrams_for(thing)), 9))}
     if hasattr(thing, "transform"):
         return {"output": plain(thing.transform(points))}
     if hasattr(thing, "create_simplex_tree"):
@@ -144,6 +161,18 @@ def adapter_facts(thing):
     if thing.num_vertices() == 4:  # The tree with an extended filtration.
         found["extended"] = plain([sorted(part) for part in thing.extended_persistence()])
     return found | {"simplices": plain(sorted(thing.get_simplices()))}
+
+
+def diagrams_for(model):
+    diagrams = np.sort(np.random.default_rng(1).random((3, 5, 2)), axis=2)
+    return [[bars, bars / 2] for bars in diagrams] if hasattr(model, "index") else list(diagrams)
+
+
+def _loss_facts(loss):
+    import torch
+
+    x, y = torch.tensor(np.random.default_rng(1).random((2, 2, 1, 6, 5)))
+    return {"loss": round(float(loss(x[0, 0], y[0, 0]) if "RTD" in type(loss).__name__ else loss(x, y)), 9)}
 
 
 def layer_input(layer):

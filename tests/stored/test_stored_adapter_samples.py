@@ -8,7 +8,7 @@ import pytest
 from diagram_checks import assert_same_diagrams
 from stored_facts import adapter_facts, read_sample
 
-SAMPLES = {name: read_sample(f"{name}-adapters") for name in ["0.1.0", "0.2.0"]}
+SAMPLES = {name: read_sample(f"{name}-adapters") for name in ["0.1.0", "0.2.0", "0.3.0"]}
 CASES = [(sample, case) for sample, cases in SAMPLES.items() for case in cases]
 
 

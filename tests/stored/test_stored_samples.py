@@ -13,7 +13,7 @@ from stored_facts import HERE, facts, read_sample
 
 import mv_backend as mv
 
-SAMPLES = {name: read_sample(name) for name in ["0.1.0", "format-1", "0.2.0"]}
+SAMPLES = {name: read_sample(name) for name in ["0.1.0", "format-1", "0.2.0", "0.3.0"]}
 CASES = [(sample, case) for sample, cases in SAMPLES.items() for case in cases]
 
 
