@@ -76,8 +76,10 @@ arm windows: $(envs)/test/installed
 	.ci/cross $@ $(envs)/$@ test $(or $(ARGS),$(kernel_tests))
 
 # Emulation is slow, so these are the tests that reach most of the kernels in the least time.
-kernel_tests := tests/machines/test_units.py $(addprefix tests/engine/test_,methods.py delaunay_predicates.py \
-	fast_paths.py lent_threads.py) tests/barcode/test_algebra_kernels.py
+# Neither build has AVX2 to turn off.
+kernel_tests := tests/machines tests/barcode/test_algebra_kernels.py \
+	$(addprefix tests/engine/test_,methods.py delaunay_predicates.py fast_paths.py lent_threads.py) \
+	-k "not without_avx2 and not without_vector_instructions"
 
 macos:
 	.ci/cross $@ $(envs)/$@ build

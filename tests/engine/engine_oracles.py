@@ -37,6 +37,13 @@ def flag_tree(matrix, threshold, max_dim):
     return tree
 
 
+def rips_tree(points, threshold, dimension):
+    """As `gudhi.RipsComplex` gives it, whose own distances have other last digits on ARM."""
+    tree = gudhi.SimplexTree.create_from_array(squareform(pdist(points)), threshold)
+    tree.expansion(dimension)
+    return tree
+
+
 def random_cloud(rng, max_dim):
     size, dim = rng.integers(1, 60 // (1 + max_dim // 2)), rng.integers(1, 5)
     points = rng.integers(0, 5, (size, dim)) / 4 if rng.random() < 0.4 else rng.random((size, dim))

@@ -3,12 +3,11 @@
 import itertools
 import warnings
 
-import gudhi
 import kmapper
 import numpy as np
 import pytest
 from diagram_checks import assert_same_diagrams
-from engine_oracles import MAKERS, cells_of, gudhi_diagrams, random_cover
+from engine_oracles import MAKERS, cells_of, gudhi_diagrams, random_cover, rips_tree
 from gudhi.cover_complex import MapperComplex
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -105,7 +104,7 @@ def test_covers_from_mapper_lenses_and_labels(make):
     result = mv.persistence(mv.Rips(points, 0.3), cover=make(points))
     assert len(result.cover) > 1 and max(map(len, result.cover)) < 250
     assert set(np.concatenate(result.cover)) == set(range(len(points)))
-    tree = gudhi.RipsComplex(points=points, max_edge_length=0.3).create_simplex_tree(2)
+    tree = rips_tree(points, 0.3, 2)
     assert_same_diagrams(result.diagrams, gudhi_diagrams(tree, 1, 2))
 
 

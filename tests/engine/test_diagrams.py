@@ -5,7 +5,7 @@ import joblib
 import numpy as np
 import pytest
 from diagram_checks import assert_same_diagrams
-from engine_oracles import MAKERS, PROJECTIVE_PLANE, gudhi_diagrams, random_cover
+from engine_oracles import MAKERS, PROJECTIVE_PLANE, gudhi_diagrams, random_cover, rips_tree
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
@@ -55,7 +55,7 @@ def test_backends(kind, backend):
 )
 def test_larger_clouds(size, dim, threshold, cover):
     points = np.random.default_rng(dim).random((size, dim))
-    tree = gudhi.RipsComplex(points=points, max_edge_length=threshold).create_simplex_tree(1)
+    tree = rips_tree(points, threshold, 1)
     tree.collapse_edges()
     tree.expansion(3)
     found = mv.persistence(
@@ -69,7 +69,7 @@ def test_flat_shape_in_many_coordinates_is_cut_along_itself():
     points = rng.random((3000, 2)) @ np.linalg.qr(rng.standard_normal((60, 2)))[0].T + 1e6
     result = mv.persistence(mv.Rips(points, 0.04), cover=4)
     assert sum(map(len, result.cover)) < 1.2 * len(points)
-    tree = gudhi.RipsComplex(points=points, max_edge_length=0.04).create_simplex_tree(2)
+    tree = rips_tree(points, 0.04, 2)
     assert_same_diagrams(result.diagrams, gudhi_diagrams(tree, 1, 2))
 
 
