@@ -49,6 +49,7 @@ nav:
       - Distances and vectors: contributing/distances.md
       - Maps and Betti matching: contributing/maps.md
       - The stored format: contributing/stored.md
+      - Other machines: contributing/platforms.md
 
 exclude_docs: |
   *.py
