@@ -12,3 +12,6 @@ def on_startup(command, dirty):
     compiled = shutil.ignore_patterns("__pycache__", "*.so", "*.pyd", "*.[ch]pp")
     shutil.copytree(ROOT / "mv_backend", package, ignore=compiled)
     shutil.copytree(ROOT / "adapters", package / "adapters", ignore=compiled, dirs_exist_ok=True)
+    # mkdocstrings would show a lazy attribute as a method.
+    for path in package.rglob("*.py"):
+        path.write_bytes(path.read_bytes().replace(b"@lazy", b"@property"))

@@ -6,12 +6,12 @@ birth to one. So the core is given a finite `ceiling` in place of +inf, and it i
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from mv_backend._arrays import Bools, Floats, Ints
+from mv_backend._once import lazy
 from mv_backend.adapters._arrays import order_by_death
 from mv_backend.complexes import Complex
 from mv_backend.complexes.plain import Sample
@@ -90,12 +90,12 @@ class Barcode:
         )
         return solve(job).diagrams
 
-    @cached_property
+    @lazy
     def unsorted(self) -> list[Floats]:
         """Per dimension, the bars that GUDHI reports. Only those that never die end at +inf."""
         return self.compute().unsorted
 
-    @cached_property
+    @lazy
     def bars(self) -> list[Floats]:
         """The same by rising death, as GUDHI gives them."""
         return [bars.take(order_by_death(bars), axis=0) for bars in self.unsorted]

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sized
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import gudhi
 import numpy as np
 
 from mv_backend import Rips
 from mv_backend._arrays import Floats, Ints
+from mv_backend._once import lazy
 from mv_backend.adapters._cliques import edge_values, flag_dimension
 from mv_backend.adapters.gudhi._barcode import lower_infinity
 from mv_backend.complexes.plain import Clouds, Sample, Table
@@ -51,12 +52,12 @@ class Flag:
         if plain is None and is_matrix and self.threshold == math.inf and isinstance(self.data, np.ndarray):
             (self._finite,), self.ceiling = lower_infinity(self.data)
 
-    @cached_property
+    @lazy
     def rips(self) -> Rips:
         """The core's complex of `data`."""
         return self._rips(self.threshold)
 
-    @cached_property
+    @lazy
     def complex(self) -> Rips:
         """The same with `ceiling` in place of +inf."""
         return self.rips if self.ceiling == math.inf else Rips(self._finite, math.inf, "precomputed")

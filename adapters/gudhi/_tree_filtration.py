@@ -1,13 +1,13 @@
 """A snapshot of a GUDHI tree."""
 
 import math
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mv_backend import Simplicial
 from mv_backend._arrays import Floats, Ints
+from mv_backend._once import lazy
 from mv_backend.adapters._cliques import edge_values
 from mv_backend.adapters.gudhi._barcode import lower_infinity
 from mv_backend.complexes import finite_tree_sample
@@ -25,7 +25,7 @@ class TreeFiltration:
         if self._sample is None:
             self._lowered = _lowered(Simplicial.from_simplex_tree(tree))
 
-    @cached_property
+    @lazy
     def _lowered(self) -> tuple[Simplicial, float]:
         assert self._sample is not None
         return Simplicial.from_trie(self._sample[1]), math.inf

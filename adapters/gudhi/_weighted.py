@@ -2,7 +2,6 @@
 
 import math
 import operator
-from functools import cached_property
 
 import numpy as np
 from gudhi import dtm_rips_complex, weighted_rips_complex
@@ -11,6 +10,7 @@ from scipy.spatial.distance import cdist
 
 from mv_backend import Rips
 from mv_backend._arrays import Floats
+from mv_backend._once import lazy
 from mv_backend.adapters.gudhi._rips import WeightedRipsTree
 from mv_backend.adapters.gudhi._tree import SimplexTree, adopt
 from mv_backend.adapters.gudhi._weighted_flag import WeightedFlag
@@ -56,7 +56,7 @@ class DTMRipsComplex(WeightedRipsComplex, dtm_rips_complex.DTMRipsComplex):  # t
         self._points, self.max_filtration = finite_points(points).copy(), max_filtration
         self.weights = [0] * len(self._points) if k <= 1 else _weights(self._points, k, q)
 
-    @cached_property
+    @lazy
     def distance_matrix(self) -> Floats:
         """All the distances. Once they are read or set, they count in place of the points."""
         return np.asarray(cdist(self._points, self._points))

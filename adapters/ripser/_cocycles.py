@@ -3,12 +3,13 @@
 import math
 from collections import UserList
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from mv_backend import Rips
+from mv_backend._once import lazy
 from mv_backend.adapters._arrays import Array
 from mv_backend.adapters._cliques import cliques, edge_values
 from mv_backend.barcode.diagrams import bar_order
@@ -78,7 +79,7 @@ class _WhenRead(UserList[Array]):
     def __init__(self, find: Callable[[], list[Array]], space: Rips) -> None:
         self._find, self._space, self._imprint = find, space, space.imprint()
 
-    @cached_property
+    @lazy
     def data(self) -> list[Array]:  # type: ignore[override]
         if self._space.imprint() != self._imprint:
             raise ValueError("the distances have changed since ripser was called; read the cocycles first")

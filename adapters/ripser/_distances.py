@@ -3,12 +3,12 @@
 import math
 import warnings
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from mv_backend import Rips
 from mv_backend._arrays import Floats, Ints, Numbers
+from mv_backend._once import lazy
 from mv_backend.complexes.plain import Clouds, Table
 from mv_backend.inputs import DenseMatrix, Metric, MetricLike, SparseMatrix, read_matrix, read_metric
 from mv_backend.inputs.arrays import rows_per_block
@@ -37,7 +37,7 @@ class Matrix:
         ):
             self._square = data
 
-    @cached_property
+    @lazy
     def distances(self) -> DenseMatrix | SparseMatrix:
         return read_matrix(self._data, "upper")
 
@@ -48,7 +48,7 @@ class Matrix:
         """The distances from the given points to all."""
         return np.asarray(self._full[indices], np.float64)
 
-    @cached_property
+    @lazy
     def _full(self) -> Numbers:
         square = self._square
         if square is not None and square[0, 1:].any() and square[1:, 0].any():

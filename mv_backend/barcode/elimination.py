@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from mv_backend._arrays import Floats, Ints
+from mv_backend._once import lazy
 from mv_backend.barcode import modular
 from mv_backend.barcode.basis import BarcodeBasis, drop_dead
 from mv_backend.barcode.diagrams import bar_order
 from mv_backend.barcode.modular import Matrix, entry_columns, move_rows, positions
-from mv_backend.barcode.once import lazy
 
 
 class Outside(ValueError):

@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mv_backend._arrays import Floats
+from mv_backend._once import lazy
 from mv_backend.barcode import modular
 from mv_backend.barcode.basis import BarcodeBasis, describe_bar, drop_dead
 from mv_backend.barcode.elimination import Elimination, Span
 from mv_backend.barcode.modular import Matrix
-from mv_backend.barcode.once import lazy
 from mv_backend.barcode.subquotient import DerivedModule, Subquotient
 from mv_backend.barcode.vector import BarcodeVector, as_basis, column_of
 from mv_backend.inputs.scalars import check_field

@@ -5,12 +5,12 @@ import operator
 import numpy as np
 
 from mv_backend._arrays import Floats, Ints
+from mv_backend._once import lazy
 from mv_backend.barcode import modular
 from mv_backend.barcode.basis import BarcodeBasis, describe_bars, drop_dead
 from mv_backend.barcode.diagrams import bar_order
 from mv_backend.barcode.elimination import Span, check_inside
 from mv_backend.barcode.modular import Matrix, move_rows, positions
-from mv_backend.barcode.once import lazy
 from mv_backend.barcode.vector import BarcodeVector, column_of
 
 

@@ -2,11 +2,12 @@
 
 import itertools
 import math
-from functools import cached_property, reduce
+from functools import reduce
 
 import numpy as np
 
 from mv_backend._arrays import Int32s, Ints
+from mv_backend._once import lazy
 
 from .cover import SMALL_WORK, Budget, Cover, Load
 from .cuts import grid_cuts
@@ -73,7 +74,7 @@ class BlockCover(Cover):
     def count_vertices(self, members: Int32s) -> int:
         return int(self._box_sizes[members].sum())
 
-    @cached_property
+    @lazy
     def _box_sizes(self) -> Ints:
         lengths = [np.array([len(run) for run in runs], dtype=np.int64) for runs in self._runs]
         return reduce(np.multiply.outer, lengths).ravel()

@@ -2,12 +2,12 @@
 
 import itertools
 from collections.abc import Sequence
-from functools import cached_property
 from typing import overload
 
 import numpy as np
 
 from mv_backend._arrays import Bools, Int32s, Ints, Numbers
+from mv_backend._once import lazy
 from mv_backend.kernels import _engine
 
 from .cover import Cover, TooLargeError, show_bytes
@@ -65,7 +65,7 @@ class Nerve(Sequence[tuple[int, ...]]):
             self.members += [members[start:end] for start, end in itertools.pairwise(starts.tolist())]
             self._levels.append((faces, lasts))
 
-    @cached_property
+    @lazy
     def sizes(self) -> Ints:
         """The number of vertices in each simplex's intersection."""
         return np.fromiter(map(self.cover.count_vertices, self.members), np.int64, len(self.members))

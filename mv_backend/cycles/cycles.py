@@ -2,11 +2,11 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from functools import cached_property
 
 import numpy as np
 
 from mv_backend._arrays import Floats, Ints
+from mv_backend._once import lazy
 from mv_backend.cycles.cells import Cells, Chain
 from mv_backend.methods import Solution
 from mv_backend.workers import Workers, free_memory
@@ -173,7 +173,7 @@ class TightCycles:
                 break
         return cycle
 
-    @cached_property
+    @lazy
     def _feature_length(self) -> float:
         """A bar that is longer stands out."""
         lengths = np.sort(np.diff(self.diagrams[1])[:, 0])
@@ -181,7 +181,7 @@ class TightCycles:
             return 0.0
         return STANDS_OUT * float(lengths[-int(LONGEST_SHARE * len(lengths)) - 1])
 
-    @cached_property
+    @lazy
     def _most_inside(self) -> int:
         features = np.count_nonzero(np.diff(self.diagrams[1]) > self._feature_length)
         return SHARED_MEMBERS if self._cells.size > MOST_MEMBERS and features > FEW_FEATURES else MOST_MEMBERS

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from mv_backend._arrays import Bools, Floats, Int32s, Ints
+from mv_backend._once import lazy
 from mv_backend.cycles.cells import Cells, Chain, Level
 from mv_backend.cycles.cells.rows import distinct, find_rows
 from mv_backend.kernels import _cycles
@@ -34,7 +34,7 @@ class Dual:
         """The faces that have the outside on one side."""
         return np.asarray((self.ends[:, 0] == self.outside) != (self.ends[:, 1] == self.outside))
 
-    @cached_property
+    @lazy
     def is_outermost(self) -> Bools:
         """The nodes at those faces."""
         return np.bincount(self.ends[self.is_rim].ravel(), minlength=len(self.values)) > 0

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
 from mv_backend._arrays import Floats, Ints
+from mv_backend._once import lazy
 from mv_backend.complexes.base import input_changed
 from mv_backend.cycles.cells import AlphaCells, Cells, Cubes, Level
 from mv_backend.cycles.cells.rows import find_rows
@@ -62,7 +63,7 @@ class VoidFinder:
             raise input_changed()
         return int(self._places[bar][np.searchsorted(equal, row)])
 
-    @cached_property
+    @lazy
     def _whole(self) -> Dual | None:
         cells, plan, q = self._cells, self._questions.plan, self._q
         if not isinstance(cells, AlphaCells) or cells.size > MOST_POINTS.get(q + 1, 0):

@@ -5,12 +5,12 @@ those, and moving by one of its vectors changes one height, by that *side*.
 """
 
 import itertools
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from mv_backend._arrays import Bools, Floats, Ints
+from mv_backend._once import lazy
 from mv_backend.kernels import _torus
 
 from .arrays import as_floats
@@ -42,7 +42,7 @@ class Lattice:
         """What gives this lattice again as the argument `box`, without `periodic`."""
         return self.sides.copy()
 
-    @cached_property
+    @lazy
     def basis(self) -> Floats:
         """The shortest vectors that span the lattice, a row for each axis. That of an open axis is zero."""
         return np.diag(np.where(self.periodic, self.sides, 0))
@@ -170,7 +170,7 @@ class SkewLattice(Lattice):
         stretch = np.linalg.norm(self.normals, 2) * (1 + SLACK)
         return Lattice(self.sides / stretch).straightened(self.heights(points) / stretch)
 
-    @cached_property
+    @lazy
     def _tables(self) -> tuple[Floats, Floats, Floats]:
         """Those of the kernel. The Voronoi cell's faces belong to the shortest vector of each class mod 2."""
         basis = self.basis[self.periodic]

@@ -2,11 +2,12 @@
 
 import operator
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import partial
 
 from numpy.typing import ArrayLike
 
 from mv_backend._arrays import Floats, Ints
+from mv_backend._once import lazy
 from mv_backend.barcode import Morphism
 from mv_backend.complexes import Alpha, as_complex
 from mv_backend.complexes.convert import as_listed
@@ -62,27 +63,27 @@ class InducedMap:
             )
         return self._morphisms[d]
 
-    @cached_property
+    @lazy
     def _paired(self) -> list[Paired]:
         return side_by_side([partial(Paired.of, f) for f in self], self._sizes, self._n_jobs)
 
-    @cached_property
+    @lazy
     def _kernels_and_cokernels(self) -> list[Floats]:
         """They are found together, as one dimension has most of the work of each."""
         calls = [call for paired in self._paired for call in (paired.kernel, paired.cokernel)]
         return side_by_side(calls, [size for size in self._sizes for _ in range(2)], self._n_jobs)
 
-    @cached_property
+    @lazy
     def image(self) -> list[Floats]:
         """For each dimension, the (k, 2) bars of the domain's classes that are non-zero in the codomain."""
         return [paired.image() for paired in self._paired]
 
-    @cached_property
+    @lazy
     def kernel(self) -> list[Floats]:
         """For each dimension, the bars of the domain's classes that are zero in the codomain."""
         return self._kernels_and_cokernels[::2]
 
-    @cached_property
+    @lazy
     def cokernel(self) -> list[Floats]:
         """For each dimension, the bars of the codomain's classes modulo those that come from the domain."""
         return self._kernels_and_cokernels[1::2]

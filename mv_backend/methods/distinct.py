@@ -1,11 +1,12 @@
 """Solves a complex without its repeated points, and gives the answer in the user's rows."""
 
 from collections.abc import Callable, Iterable
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 
 from mv_backend._arrays import Floats, Int32s, Ints
+from mv_backend._once import lazy
 from mv_backend.barcode.diagrams import long_bars
 from mv_backend.complexes.base import Repeats
 from mv_backend.covers import Cover, Nerve
@@ -71,7 +72,7 @@ class Distinct:
         diagrams[0] = np.r_[bars, diagrams[0]]
         return Answer(method, [long_bars(found, self._job.min_persistence) for found in diagrams])
 
-    @cached_property
+    @lazy
     def _groups(self) -> tuple[Ints, Ints]:
         """The rows by their distinct points, and where those of each start."""
         return np.argsort(self._numbers), np.r_[0, np.cumsum(np.bincount(self._numbers))]
@@ -103,7 +104,7 @@ class _Renamed:
         self._inner, self._rows = inner, np.append(rows, -1).astype(np.int32)
         self._edges, self._bars, self._field, self._nerve = edges.astype(np.int32), bars, field, nerve
 
-    @cached_property
+    @lazy
     def diagrams(self) -> list[Floats]:
         components, *others = self._inner.diagrams
         return [np.r_[self._bars, components], *others]

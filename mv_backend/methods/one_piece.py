@@ -1,6 +1,5 @@
 """The sweep with one patch and no tasks. It can keep its reduction, for paired cells and cocycles."""
 
-from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -8,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from mv_backend._arrays import Floats, Int32s, Ints, Numbers
+from mv_backend._once import lazy
 from mv_backend.barcode.diagrams import bar_order, long_bars, merge_bars
 from mv_backend.complexes import Complex
 from mv_backend.covers import Cover, Load, TooLargeError
@@ -71,7 +71,7 @@ class CellPairs(InOnePatch):
         self._bars = [bars[first:end] for first, end in pairwise(self._offsets[: max_dim + 2])]
         self.diagrams = [merge_bars([part]) for part in self._bars]
 
-    @cached_property
+    @lazy
     def _births(self) -> list[Int32s]:
         """For each row of each diagram, the generator of its birth."""
         rows = [first + bar_order(bars) for first, bars in zip(self._offsets, self._bars, strict=False)]

@@ -1,7 +1,6 @@
 """The paper's method, which takes any job: reduce the patches of a cover, and glue their bars."""
 
-from functools import cached_property
-
+from mv_backend._once import lazy
 from mv_backend.covers import TooLargeError
 from mv_backend.covers.cover import SECONDS_PER_WORK
 from mv_backend.kernels.threads import lending_threads
@@ -22,7 +21,7 @@ class Sweep:
     def __init__(self, job: Job) -> None:
         self._job = job
 
-    @cached_property
+    @lazy
     def _plan(self) -> Plan:
         return self._job.plan()
 

@@ -3,11 +3,10 @@
 That is so for a pickle, for what a cache held, and for a job so small that its cells were not worth keeping.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from mv_backend._arrays import Floats, Int32s, Ints
+from mv_backend._once import lazy
 from mv_backend.complexes.base import LeftOnDisk, input_changed
 from mv_backend.covers import Nerve
 from mv_backend.methods import Job, Solution, solve
@@ -28,7 +27,7 @@ class Again(InOnePatch):
     def __init__(self, job: Job, diagrams: list[Floats], patches: dict[int, Ints] | None = None) -> None:
         self._job, self.diagrams, self.patches = job, diagrams, patches or {}
 
-    @cached_property
+    @lazy
     def _again(self) -> tuple[Solution, list[Ints]]:
         """The new solution, and for each of the bars its row among the new ones."""
         complex = self._job.complex

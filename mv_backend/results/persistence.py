@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mv_backend._arrays import Int32s, Ints
+from mv_backend._once import lazy
 from mv_backend._optional import require
 from mv_backend.complexes import Complex
 from mv_backend.complexes.base import input_changed
@@ -69,7 +69,7 @@ class PersistenceResult:
         """The patches that were used: a sequence of vertex arrays."""
         return self.nerve.cover
 
-    @cached_property
+    @lazy
     def nerve(self) -> Nerve:
         """The sets of patches that meet."""
         if self._nerve is not None:

@@ -5,16 +5,16 @@ By Section 4.2, d^r goes from [p, q] to [p - r, q + r - 1], so none leaves colum
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
 from mv_backend._arrays import Floats, Ints
+from mv_backend._once import lazy, once
 from mv_backend.barcode import BarcodeBasis, Morphism, modular
 from mv_backend.barcode.diagrams import bar_order
 from mv_backend.barcode.modular import Matrix
-from mv_backend.barcode.once import once
 from mv_backend.spectral.origin import Origin, need_origin
 from mv_backend.spectral.terms import Position, Term, Terms
 from mv_backend.spectral.zeroth import Zeroth
@@ -66,7 +66,7 @@ class Entries:
         self._merged: dict[Term, Merged] = {}
         self.origin: Origin | None = None  #: The sequence sets it. A page that was pickled alone has none.
 
-    @cached_property
+    @lazy
     def zeroth(self) -> Zeroth:
         return Zeroth(need_origin(self.origin))
 

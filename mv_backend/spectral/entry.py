@@ -1,10 +1,9 @@
 """One entry of a page, and the chains that its bars stand for (Section 5.2)."""
 
-from functools import cached_property
-
 import numpy as np
 
 from mv_backend._arrays import Floats, Int32s
+from mv_backend._once import lazy
 from mv_backend.barcode.basis import describe_bars
 from mv_backend.barcode.modular import Matrix
 from mv_backend.spectral.entries import Entries, beside_identity
@@ -37,7 +36,7 @@ class Entry:
         """The (k, 2) births and deaths, sorted by birth, then death."""
         return self.basis.bars
 
-    @cached_property
+    @lazy
     def simplices(self) -> list[tuple[int, ...]]:
         """On the first page, for each bar the patches in whose intersection it lives."""
         if self.r != 1:
@@ -50,7 +49,7 @@ class Entry:
         indices = self._merged.spread(self._entries.terms.first(self.p, self.q).simplex, patches)
         return list(map(self._entries.simplices.__getitem__, indices.tolist()))
 
-    @cached_property
+    @lazy
     def generators(self) -> Matrix:
         """A sparse matrix whose j-th column represents the j-th bar at its birth, in the bars of E¹[p, q]."""
         terms, p, q = self._entries.terms, self.p, self.q
@@ -129,7 +128,7 @@ class CellEntry(Entry):
         self.r, self.p, self.q = 0, p, q
         self.basis, self.simplices, self.cells = basis_of(values), simplices, cells
 
-    @cached_property
+    @lazy
     def generators(self) -> Matrix:
         raise ValueError("the bars of page 0 are cells, and not classes of page 1; see `cells`")
 

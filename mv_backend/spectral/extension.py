@@ -1,11 +1,10 @@
 """The extension problem: from the bars of E^∞ to those of persistent homology (Sections 5.1 and 5.3)."""
 
-from functools import cached_property
-
 import numpy as np
 from scipy import sparse
 
 from mv_backend._arrays import Floats, Ints
+from mv_backend._once import lazy
 from mv_backend.barcode import BarcodeBasis, Subquotient, modular
 from mv_backend.barcode.basis import describe_bars
 from mv_backend.barcode.diagrams import bar_order
@@ -71,7 +70,7 @@ class Extension:
         for array in (self.p, self.first_piece, self.last_piece):
             array.flags.writeable = False
 
-    @cached_property
+    @lazy
     def generators(self) -> Matrix:
         """A sparse (m, k) matrix whose j-th column is the j-th bar of PH_n as a combination of pieces.
 
@@ -79,7 +78,7 @@ class Extension:
         """
         return beside_identity(self._module.generators, self._pieces, self._bars)
 
-    @cached_property
+    @lazy
     def is_trivial(self) -> bool:
         """Whether PH_n has just the bars of E^∞, so that it is the direct sum of the entries."""
         return np.array_equal(self.pieces[bar_order(self.pieces)], self.bars)

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from mv_backend._arrays import Floats, Int32s
+from mv_backend._once import lazy
 from mv_backend.barcode.diagrams import bar_order
 from mv_backend.barcode.modular import Matrix
-from mv_backend.barcode.once import lazy
 from mv_backend.complexes import Complex
 from mv_backend.complexes.base import LeftOnDisk
 from mv_backend.covers import Nerve, TooLargeError

@@ -2,13 +2,13 @@
 
 import math
 import warnings
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
 from mv_backend._arrays import Floats
+from mv_backend._once import lazy, once
 from mv_backend.barcode import BarcodeBasis, Morphism, modular
-from mv_backend.barcode.once import once
 from mv_backend.complexes import Complex
 from mv_backend.complexes.base import LeftOnDisk
 from mv_backend.covers import TooLargeError
@@ -74,7 +74,7 @@ class SpectralSequence:
         complex = self._origin.plan.complex
         return None if isinstance(complex, LeftOnDisk) else complex
 
-    @cached_property
+    @lazy
     def result(self) -> PersistenceResult:
         """What `mv_backend.persistence` gives for the same cover, without computing it again."""
         if self._origin.is_restored:
@@ -91,12 +91,12 @@ class SpectralSequence:
         r = check_integer(r, "r", 0)
         return self._pages.setdefault(r, Page(self._entries, r))
 
-    @cached_property
+    @lazy
     def infinity(self) -> Page:
         """The last page, ``E^∞``."""
         return Page(self._entries, math.inf)
 
-    @cached_property
+    @lazy
     def collapse_page(self) -> int:
         """The first r for which ``E^r`` is the limit, in every total degree up to `max_dim`."""
         self._entries.prepare(self._terms.last_page - 1, self.infinity)
@@ -156,7 +156,7 @@ class SpectralSequence:
             raise IndexError(f"n is {n}, but max_dim is {self.max_dim}; compute it with max_dim={n}")
         return once(self._extensions, n, lambda: Extension(self._entries, n))
 
-    @cached_property
+    @lazy
     def diagrams(self) -> list[Floats]:
         """For dimensions 0 to `max_dim`, the (k, 2) bars that ``E^∞`` and the extension give."""
         self._entries.prepare(self._terms.last_page, self.infinity)

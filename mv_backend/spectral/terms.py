@@ -20,11 +20,11 @@ import numpy as np
 from scipy import sparse
 
 from mv_backend._arrays import Floats, Int32s
+from mv_backend._once import lazy, once
 from mv_backend.barcode import BarcodeBasis, Cokernel, Morphism, Subquotient, modular
 from mv_backend.barcode.basis import drop_dead
 from mv_backend.barcode.diagrams import bar_order
 from mv_backend.barcode.modular import Matrix, move_rows, multiply, positions, subtract
-from mv_backend.barcode.once import lazy, once
 from mv_backend.barcode.operations import homology_at
 
 #: A page r and a place (p, q) on it.

@@ -1,12 +1,12 @@
 """Page 0: the double complex itself, with its cells listed one by one (Sections 4.2 and 5.2)."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from mv_backend._arrays import Floats, Int32s, Ints
+from mv_backend._once import lazy
 from mv_backend.barcode import BarcodeBasis, Morphism, modular
 from mv_backend.barcode.modular import Matrix
 from mv_backend.complexes.base import Request, input_changed
@@ -47,7 +47,7 @@ class Zeroth:
         self._cells.check_listed(np.inf, "list the cells of page 0")
         self._places: dict[tuple[int, int], _Place] = {}
 
-    @cached_property
+    @lazy
     def _expected(self) -> float:
         """Each intersection is taken to have as many cells for each vertex as the patches have."""
         plan = self._plan

@@ -3,11 +3,10 @@
 Section 5 names the last of these as what a cover adds to ordinary persistence.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from mv_backend._arrays import Floats, Int32s, Ints, group_by
+from mv_backend._once import lazy
 from mv_backend.barcode.diagrams import bar_order, is_long
 from mv_backend.barcode.filtered import FilteredHomology
 from mv_backend.sweep.chains import CELL, COEFFICIENT, LABEL
@@ -27,19 +26,19 @@ class SweepLocations:
         self.swept = swept
         self._orders: dict[int, Ints] = {}
 
-    @cached_property
+    @lazy
     def _sweep(self) -> Sweep:
         return self.swept.flat()
 
-    @cached_property
+    @lazy
     def revisit(self) -> Revisit:
         return Revisit(self._sweep)
 
-    @cached_property
+    @lazy
     def homology(self) -> FilteredHomology:
         return self._sweep.glued.homology(self._sweep.max_dim, self._sweep.field)
 
-    @cached_property
+    @lazy
     def diagrams(self) -> list[Floats]:
         return self.swept.diagrams()
 

@@ -56,6 +56,24 @@ def test_a_job_at_exit():
 
 
 @posix_only
+def test_a_child_forked_while_a_thread_plans_a_job():
+    text = """
+from mv_backend.methods import Job
+plan, is_planning, parent = Job.plan, threading.Event(), os.getpid()
+def stalled(*arguments, **options):
+    if os.getpid() == parent:
+        is_planning.set(); time.sleep(200)
+    return plan(*arguments, **options)
+Job.plan = stalled
+repeat(cloud); is_planning.wait()
+if not os.fork():
+    import signal; signal.alarm(40)
+    os._exit(0 if len(cloud().diagrams[1]) else 1)
+print(os.wait()[1])"""
+    assert output_of(text) == "0\n"
+
+
+@posix_only
 def test_a_child_forked_while_threads_compute():
     text = """
 cloud(); repeat(cloud); repeat(volume)

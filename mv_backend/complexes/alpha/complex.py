@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
 from mv_backend._arrays import Bools, Floats, Int32s, Ints
+from mv_backend._once import lazy
 from mv_backend.complexes.base import Complex, Forecast, Piece, Request
 from mv_backend.complexes.simplicial import Simplicial
 from mv_backend.covers import Budget, Cover, Load
@@ -90,12 +90,12 @@ class Alpha(Complex):
                 f"box needs points with at most {MOST_AXES} coordinates, not {axes}; use mv.Rips"
             )
 
-    @cached_property
+    @lazy
     def _sites(self) -> Sites | None:
         """None where the geometry is GUDHI's."""
         return as_sites(self.points, self.weights, self.lattice if len(self.points) else None)
 
-    @cached_property
+    @lazy
     def _form(self) -> Triangulated | Listed:
         if (sites := self._sites) is None:
             return Listed.by_gudhi(self.points, self.max_alpha_square, self.weights, self._precision)

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from mv_backend._arrays import Bools, Floats, Int32s, Ints
+from mv_backend._once import lazy
 from mv_backend.complexes.base import Complex, Request
 from mv_backend.complexes.simplicial import Simplicial
 from mv_backend.covers import Budget, Cover, Load
@@ -102,7 +102,7 @@ class Triangulated(Complex):
     def whole_cover(self, load: Load) -> Cover:
         return Cover.whole(self._size, load)
 
-    @cached_property
+    @lazy
     def _survey(self) -> _delaunay.Surveyor:
         return self._sites.survey()
 
@@ -112,12 +112,12 @@ class Triangulated(Complex):
         for members in cover.members:
             yield self._piece(cover, members, np.zeros(len(members), dtype=bool)).levels(top)
 
-    @cached_property
+    @lazy
     def labels(self) -> Ints:
         """The rows that are vertices."""
         return np.unique(np.concatenate([levels[0][0] for levels in self._blocks(0)])).astype(np.int64)
 
-    @cached_property
+    @lazy
     def dimension(self) -> int:
         """That of the largest simplex, or -1 if there is none."""
         rank, found = self._sites.survey().rank if self._size else -1, -1
@@ -128,7 +128,7 @@ class Triangulated(Complex):
                 break
         return found
 
-    @cached_property
+    @lazy
     def first_tangle(self) -> float:
         """The value from which on the complex is not simplicial, or inf."""
         return min(first_tangle(*levels[1], self._size) for levels in self._blocks(1))

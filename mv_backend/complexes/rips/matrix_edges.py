@@ -1,11 +1,11 @@
 """The edges of a Rips complex that is given by a matrix of distances."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
 from mv_backend._arrays import Floats, Int32s
+from mv_backend._once import lazy
 from mv_backend.complexes.simplicial.skeleton import Skeleton
 from mv_backend.inputs import DenseMatrix, SparseMatrix
 from mv_backend.inputs.dense_matrix import at_most
@@ -19,7 +19,7 @@ class MatrixEdges:
     def __init__(self, matrix: DenseMatrix | SparseMatrix, threshold: float) -> None:
         self.size, self._matrix, self._threshold = matrix.size, matrix, threshold
 
-    @cached_property
+    @lazy
     def _count(self) -> int:
         return self._matrix.count(self._threshold)
 

@@ -7,12 +7,12 @@ that of its earlier end, rounded in this order, and not before its ends.
 import math
 import sys
 from collections.abc import Callable
-from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
 from mv_backend._arrays import Floats, Int32s, Ints
+from mv_backend._once import lazy
 from mv_backend.complexes.simplicial.skeleton import Skeleton, sort_edges
 from mv_backend.inputs import DenseMatrix, SparseMatrix
 from mv_backend.kernels import _engine
@@ -91,7 +91,7 @@ class WeightedEdges:
         self.has_tree = threshold < math.inf and self._unweighted.has_tree
         self.is_slow = self.size > MANY_POINTS and not self.has_tree
 
-    @cached_property
+    @lazy
     def keys(self) -> Keys:
         return WeightedKeys(self._unweighted.keys(), self._weights)
 

@@ -1,10 +1,9 @@
 """Explicit simplices, stored so that those on a set of vertices are quick to cut out."""
 
-from functools import cached_property
-
 import numpy as np
 
 from mv_backend._arrays import Floats, Int32s, Ints
+from mv_backend._once import lazy
 from mv_backend.kernels import _engine
 
 
@@ -22,7 +21,7 @@ class Skeleton:
     def graph(cls, births: Floats, ends: Int32s, values: Floats) -> "Skeleton":
         return cls([np.arange(len(births), dtype=np.int32)[:, None], ends], [births, values])
 
-    @cached_property
+    @lazy
     def _starts(self) -> list[Ints]:
         vertices = np.arange(len(self.values[0]) + 1, dtype=np.int32)
         return [np.searchsorted(rows[:, 0], vertices) for rows in self.simplices]

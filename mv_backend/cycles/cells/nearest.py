@@ -1,11 +1,11 @@
 """The points of a cloud that lie near some of them."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
 from mv_backend._arrays import Floats, Int32s, Ints
+from mv_backend._once import lazy
 from mv_backend.inputs.lattice import Lattice
 from mv_backend.kernels import _cycles
 
@@ -31,7 +31,7 @@ class Nearest:
         """The points in the members' bounding box, widened on each side by a share of its mean length."""
         return _in_bounds(self._points, self._box if len(self._box) else None, members, share)
 
-    @cached_property
+    @lazy
     def _blocks(self) -> tuple[Int32s, Floats, Floats]:
         """An order of the points, and the centre and radius of each block in it. Far blocks are skipped."""
         order = _cycles.block_order(self._points)

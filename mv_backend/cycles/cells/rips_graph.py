@@ -1,11 +1,11 @@
 """The edges among some vertices of a Rips complex, and the vertices near them, for each form of input."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
 from mv_backend._arrays import Floats, Int32s, Ints, Numbers
+from mv_backend._once import lazy
 from mv_backend.complexes import Rips
 from mv_backend.complexes.simplicial.skeleton import Skeleton, sort_edges
 from mv_backend.inputs import DenseMatrix, SparseMatrix
@@ -74,16 +74,16 @@ class RipsGraph:
         births = self._births
         return Level(ends, np.maximum(values, np.maximum(births[ends[:, 0]], births[ends[:, 1]])))
 
-    @cached_property
+    @lazy
     def _nearest(self) -> Nearest:
         return Nearest(as_floats(np.asarray(self._points)), self._complex.lattice)
 
-    @cached_property
+    @lazy
     def _skeleton(self) -> Skeleton:
         assert isinstance(self._matrix, SparseMatrix)
         return Skeleton.graph(self._matrix.births, self._matrix.ends, self._matrix.values)
 
-    @cached_property
+    @lazy
     def _array(self) -> Numbers:
         assert isinstance(self._matrix, DenseMatrix)
         array = np.asarray(self._matrix.array[:])

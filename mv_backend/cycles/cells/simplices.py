@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from mv_backend._arrays import Int32s, Ints
+from mv_backend._once import lazy
 from mv_backend.complexes import Complex, Request
 from mv_backend.complexes.alpha.names import untangled
 from mv_backend.complexes.alpha.piece import AlphaPiece
@@ -28,7 +28,7 @@ class Simplices(Cells):
     def __init__(self, complex: Complex, size: int) -> None:
         self._complex, self.size = complex, size
 
-    @cached_property
+    @lazy
     def _cover(self) -> Cover:
         return Cover.whole(self.size, Load(0, 0, 0))
 
@@ -49,7 +49,7 @@ class Simplices(Cells):
     def _all_edges(self) -> Int32s:
         return self.levels(np.arange(self.size), range(1, 2))[0].names
 
-    @cached_property
+    @lazy
     def _adjacency(self) -> sparse.csr_array:
         return adjacency(self._all_edges(), self.size)
 

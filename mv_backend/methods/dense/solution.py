@@ -1,12 +1,12 @@
 """Bars, critical edges and cycles, from a spanning forest and the edges at which loops are born and die."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from mv_backend._arrays import Floats, Int32s, Ints, Numbers
+from mv_backend._once import lazy
 from mv_backend.barcode.diagrams import bar_order, merge_bars
 from mv_backend.barcode.filtered import FilteredHomology
 from mv_backend.methods.protocol import InOnePatch
@@ -40,12 +40,12 @@ class DenseSolution(InOnePatch):
         bars[:, 0], bars[: len(self._lengths), 1] = births, np.sort(self._lengths)
         return bars[bars[:, 0] < bars[:, 1]]
 
-    @cached_property
+    @lazy
     def _components(self) -> FilteredHomology:
         ends = np.searchsorted(self._vertices, self._forest)
         return _homology_of_forest(self._births, ends, self._lengths, self._field)
 
-    @cached_property
+    @lazy
     def _loops(self) -> Ints:
         """For each row of the diagram of H1, the number of its class."""
         assert self._classes is not None
@@ -85,7 +85,7 @@ class DenseSolution(InOnePatch):
         by_ends = np.lexsort(ends.T[::-1])
         return ends[by_ends].astype(np.int32), coefficients[by_ends].astype(np.int32)
 
-    @cached_property
+    @lazy
     def _rooted(self) -> tuple[Ints, Ints, Ints]:
         """The vertices in depth-first order below one extra root, their parents, their subtrees' sizes."""
         from scipy.sparse import csgraph  # Slow to import.

@@ -1,11 +1,11 @@
 """The method for signals and images: what it costs, how it is run, and where its bars live."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
 from mv_backend._arrays import Floats, Int32s, Numbers
+from mv_backend._once import lazy
 from mv_backend.complexes.base import input_changed
 from mv_backend.complexes.cubical.block import scan_for_nan
 from mv_backend.complexes.plain import Arrays, is_readable
@@ -104,7 +104,7 @@ class ArraySolution(InOnePatch):
         if places is not None:
             self._places = places
 
-    @cached_property
+    @lazy
     def _places(self) -> list[Int32s]:
         diagrams, places = self._method.pair(1, True)
         if places is None or not all(map(np.array_equal, diagrams, self.diagrams)):

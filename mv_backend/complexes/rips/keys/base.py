@@ -3,11 +3,11 @@
 import math
 import sys
 from abc import ABC, abstractmethod
-from functools import cached_property
 
 import numpy as np
 
 from mv_backend._arrays import Floats, Int32s, Ints
+from mv_backend._once import lazy
 from mv_backend.inputs.points import sample_places
 from mv_backend.kernels import _dense, _engine
 
@@ -136,7 +136,7 @@ class Sums(Keys):
         self.pair_work = PAIR_WORK + COORDINATE_WORK * points.shape[1]
         self.memory = points.nbytes
 
-    @cached_property
+    @lazy
     def _panels(self) -> _dense.Panels:
         return _dense.Panels(self._points)
 

@@ -6,11 +6,11 @@ edges that they cannot order, or that give a bar its value, are computed again i
 
 from abc import abstractmethod
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
 from mv_backend._arrays import Floats, Int32s, Ints, Numbers
+from mv_backend._once import lazy
 from mv_backend.inputs.arrays import row_blocks
 from mv_backend.kernels import _dense
 
@@ -142,7 +142,7 @@ class Sets(Products):
         super().__init__(points.astype(np.float32))
         self._metric, self.memory = metric, self._points.nbytes
 
-    @cached_property
+    @lazy
     def _counts(self) -> Floats:
         return np.asarray(self._points.sum(axis=1), dtype=np.float64)
 

@@ -1,5 +1,6 @@
 """Results that are computed once, also when several threads ask for them at the same time."""
 
+import os
 import threading
 from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING, TypeVar
@@ -9,6 +10,8 @@ V = TypeVar("V")
 
 #: One lock for each result that is being computed.
 _locks: dict[Hashable, "threading.RLock"] = {}
+if hasattr(os, "register_at_fork"):  # A forked child has none of the threads that hold them.
+    os.register_at_fork(after_in_child=_locks.clear)
 
 
 def once(kept: dict[K, V], key: K, compute: Callable[[], V]) -> V:
@@ -25,7 +28,7 @@ def once(kept: dict[K, V], key: K, compute: Callable[[], V]) -> V:
 
 
 if TYPE_CHECKING:
-    from functools import cached_property as lazy
+    from functools import cached_property as lazy  # noqa: TID251
 else:
 
     class lazy:
