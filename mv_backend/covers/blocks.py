@@ -18,6 +18,9 @@ CACHED_WORK = 500_000
 #: Many blocks meet at a corner, and each meeting is a task. So for each axis beyond the second, blocks
 #: have to be this many times larger before another cut pays.
 GROWTH_PER_AXIS = 4
+#: From this many workers on, each gets two blocks if they have this much work. Only half of the job is then
+#: in memory at once, and fewer threads wait for the system to give them new pages.
+MANY_WORKERS, HALVED_WORK = 8, CACHED_WORK / 2
 #: With its shared layers and padding, a block takes about this many times its even share of the memory.
 MEMORY_SLACK = 1.2
 #: A block with fewer entries is mostly overlap.
@@ -83,6 +86,8 @@ class BlockCover(Cover):
 def count_blocks(shape: tuple[int, ...], load: Load, budget: Budget) -> int:
     """Enough blocks to keep the workers busy and each block small."""
     count = max(1, min(budget.workers, int(load.work // SMALL_WORK)))
+    if count >= MANY_WORKERS and load.work >= 2 * count * HALVED_WORK:
+        count *= 2
     cached = CACHED_WORK * GROWTH_PER_AXIS ** max(0, sum(length > 1 for length in shape) - 2)
 
     def fits(count: int) -> bool:
