@@ -49,7 +49,7 @@ sanitize: $(envs)/sanitize/installed
 	LD_PRELOAD="$$(g++ -print-file-name=libasan.so) $$(g++ -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:malloc_context_size=0:quarantine_size_mb=64:$$ASAN_OPTIONS \
 	UBSAN_OPTIONS=print_stacktrace=1 \
-	$(envs)/sanitize/bin/python -m pytest --timeout=600 --capture=sys -m "not caps_memory" \
+	$(envs)/sanitize/bin/python -m pytest -n 2 --timeout=600 --capture=sys -m "not caps_memory" \
 		$(or $(ARGS),tests/engine tests/barcode tests/cycles tests/learning tests/diagrams tests/maps tests/machines/test_units.py)
 
 # The bounds come from pyproject.toml. Given a wheel of the package, this compiles nothing.
@@ -91,7 +91,7 @@ clean:
 install_demo := -e ".[plot]"
 install_test := -e ".[all]" --group test --group docs
 install_benchmark := -e . --group benchmark
-install_sanitize := -e ".[all]" --group test -C cmake.define.MV_SANITIZE=ON \
+install_sanitize := -e ".[all]" --group test pytest-xdist -C cmake.define.MV_SANITIZE=ON \
 	-C cmake.define.CMAKE_CXX_COMPILER=g++ -C cmake.build-type=RelWithDebInfo -C install.strip=false
 
 .PRECIOUS: $(envs)/%/created

@@ -203,7 +203,7 @@ def test_gudhi_cubical_objects(kind, periodic, edited):
         mv.Alpha([]),
         gudhi.SimplexTree(),
     ],
-    ids=repr,
+    ids=lambda space: repr(space).partition(" object at ")[0],
 )
 @pytest.mark.parametrize("cover", ["auto", 3, [[]]])
 def test_nothing_enters(complex, cover):
