@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import NoReturn
 
@@ -31,6 +32,9 @@ examples:
   mv-backend distance a.csv b.csv
   mv-backend ripser --format lower-distance --dim 2 distances.txt
 """
+
+#: The `add_argument` of a parser, or of one of its groups.
+_Add = Callable[..., object]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -85,13 +89,7 @@ def _persistence(parser: argparse.ArgumentParser) -> None:
     add("--complex", choices=["rips", "alpha", "cubical", "lower-star"], help="by default, the file's own")
     add("--dim", type=whole_number, default=1, metavar="N", help="the highest dimension (default: 1)")
     add("--threshold", type=number, metavar="T", help="the largest value; for alpha, a squared radius")
-    add(
-        "--modulus",
-        type=whole_number,
-        default=2,
-        metavar="P",
-        help="the prime of the coefficients (default: 2)",
-    )
+    _modulus(add)
     add(
         "--min-persistence", type=number, default=0.0, metavar="L", help="keep only the bars longer than this"
     )
@@ -114,11 +112,25 @@ def _persistence(parser: argparse.ArgumentParser) -> None:
     add("--spacing", type=numbers, metavar="A,B,C", help="the voxel size along each axis, for --cycles")
 
 
+def _modulus(add: _Add) -> None:
+    add(
+        "--modulus",
+        type=whole_number,
+        default=2,
+        metavar="P",
+        help="the prime of the coefficients (default: 2)",
+    )
+
+
+def _decimal(add: _Add) -> None:
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+
+
 def _tables(group: "argparse._ActionsContainer") -> None:
     add = group.add_argument
     add("--columns", metavar="LIST", help="the columns of a table, such as x,y,z or 2-4")
     add("--header", type=yes_or_no, metavar="yes|no", help="whether a first row of numbers is a header")
-    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    _decimal(add)
 
 
 def _distance(parser: argparse.ArgumentParser) -> None:
@@ -130,7 +142,7 @@ def _distance(parser: argparse.ArgumentParser) -> None:
     add("--dim", type=whole_number, metavar="N", help="only this dimension (default: each)")
     add("--order", type=number, metavar="Q", help="the order of the Wasserstein distance (default: 1)")
     add("--internal-p", type=number, metavar="P", help="its norm in the plane (default: inf)")
-    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    _decimal(add)
     add("-o", "--output", metavar="FILE", help="the distances as CSV (default: standard output)")
 
 
@@ -140,13 +152,7 @@ def _ripser(parser: argparse.ArgumentParser) -> None:
     add("--format", type=ripser_format, default="distance", metavar="F", help="see below (default: distance)")
     add("--dim", type=whole_number, default=1, metavar="K", help="the highest dimension (default: 1)")
     add("--threshold", type=number, metavar="T", help="the longest edge")
-    add(
-        "--modulus",
-        type=whole_number,
-        default=2,
-        metavar="P",
-        help="the prime of the coefficients (default: 2)",
-    )
+    _modulus(add)
     add("--ratio", type=number, default=1.0, metavar="R", help="show only the bars with death / birth > R")
     _tables(parser.add_argument_group("beyond Ripser's"))
 
