@@ -172,22 +172,19 @@ def _from_rows(source: Source, runs: Runs) -> Distances:
 
 
 def read_lower(source: Source, options: Options) -> Distances:
-    runs = read_runs(read_lines(source), options)
-    distances = _from_triangle(source, runs.values, True, runs.line_of)
-    if not _check_rows(source, runs, 1, "upper-distance") and options.format is None:
-        source.warn(
-            'this is read as a lower triangle, by its name; if it is not, give format="upper-distance"'
-        )
-    return distances
+    return _read_triangle(source, options, is_lower=True)
 
 
 def read_upper(source: Source, options: Options) -> Distances:
+    return _read_triangle(source, options, is_lower=False)
+
+
+def _read_triangle(source: Source, options: Options, is_lower: bool) -> Distances:
+    side, other = ("a lower", "upper-distance") if is_lower else ("an upper", "lower-distance")
     runs = read_runs(read_lines(source), options)
-    distances = _from_triangle(source, runs.values, False, runs.line_of)
-    if not _check_rows(source, runs, -1, "lower-distance") and options.format is None:
-        source.warn(
-            'this is read as an upper triangle, by its name; if it is not, give format="lower-distance"'
-        )
+    distances = _from_triangle(source, runs.values, is_lower, runs.line_of)
+    if not _check_rows(source, runs, 1 if is_lower else -1, other) and options.format is None:
+        source.warn(f'this is read as {side} triangle, by its name; if it is not, give format="{other}"')
     return distances
 
 
